@@ -1,0 +1,1 @@
+//! The case language: text in, a checked case out.

@@ -1,0 +1,1 @@
+//! Mathematical expressions in case files.

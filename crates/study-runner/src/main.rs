@@ -1,0 +1,9 @@
+//! The `gfq` program: cases, file formats, studies and reports.
+
+mod case;
+mod error;
+mod expression;
+mod formats;
+mod plot;
+
+fn main() {}
