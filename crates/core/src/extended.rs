@@ -34,7 +34,7 @@ impl From<f64> for Extended {
 
 impl PartialOrd for Extended {
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        self.0.partial_cmp(&other.0)
+        self.0.partial_cmp(other.0)
     }
 }
 

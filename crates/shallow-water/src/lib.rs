@@ -1,1 +1,52 @@
-//! The shallow water equations for `gfq-core`.
+//! A well-balanced, high-order shallow water solver in one and two dimensions.
+//!
+//! State a [`Problem`], then advance it as a [`Simulation`]. [`Equilibrium`] gives exact steady
+//! flows and [`solve_steady`] the scheme's own. In 1D the water may also move across the line,
+//! which rotation needs.
+//!
+//! A river of 4.42 m²/s flows over a hump, and settles:
+//!
+//! ```
+//! use gfq_shallow_water::{Boundary, Ground, Mesh, Physics, Problem, Simulation, Water};
+//!
+//! let mesh = Mesh::line([0.0, 25.0], 50, 3)?;
+//! let mut problem = Problem::new(mesh, Physics::default(), |site| {
+//!     let bed = 0.2 * (-(site.x - 10.0).powi(2)).exp();
+//!     (Ground::at_height(bed), Water { h: 2.0 - bed, hu: 4.42, hv: 0.0 })
+//! });
+//! problem.boundaries.left = Boundary::Discharge(4.42.into());
+//! problem.boundaries.right = Boundary::Level(2.0.into());
+//!
+//! let mut simulation = Simulation::new(problem)?;
+//! simulation.advance_to(400.0)?;
+//!
+//! // Bernoulli: the head on the crest is the head at the outlet.
+//! let head = |x: f64| {
+//!     let (bed, water) = simulation.sample([x, 0.0]);
+//!     bed + water.h + water.velocity()[0].powi(2) / (2.0 * 9.81)
+//! };
+//! assert!((head(10.0) - head(25.0)).abs() < 1e-6);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod boundary;
+mod equilibrium;
+mod error;
+mod law;
+mod model;
+mod problem;
+mod simulation;
+mod steady;
+
+pub use boundary::{Boundaries, Boundary, Signal};
+pub use equilibrium::{Equilibrium, Regime};
+pub use error::{Error, Position};
+pub use gfq_core::{
+    Axis, Extended, Mesh, MeshError, Progress, Quadrature, Scalar, SimdLevel, Site,
+};
+pub use model::{
+    BedSlope, Entropy, EntropyBalance, Flux, Friction, Ground, Limiter, Physics, Scheme, Water,
+};
+pub use problem::Problem;
+pub use simulation::{Budget, Simulation};
+pub use steady::solve_steady;

@@ -1,0 +1,192 @@
+//! A law's view of a block of elements, one in each SIMD lane.
+
+use crate::lanes::{Pack, load, store};
+use crate::nodal::Layout;
+use crate::{Axis, Basis, End, Lanes, Mesh, Node};
+
+/// What all elements of a mesh share, worked out once.
+#[derive(Clone, Debug)]
+pub(crate) struct Geometry {
+    pub mesh: Mesh,
+    pub layout: Layout,
+    pub widths: [f64; 2],
+    pub lifts: [f64; 2],
+    /// The weight of each node of an element. They sum to one.
+    pub weights: Vec<f64>,
+}
+
+impl Geometry {
+    pub fn of(mesh: Mesh) -> Self {
+        let widths = [Axis::X, Axis::Y].map(|axis| mesh.width(axis));
+        let mut lifts = [0.0; 2];
+        for &axis in mesh.axes() {
+            lifts[axis as usize] = 1.0 / (mesh.basis().weights()[0] * mesh.width(axis));
+        }
+        let along_x = mesh.weights(Axis::X);
+        let weights =
+            mesh.weights(Axis::Y).iter().flat_map(|b| along_x.iter().map(move |a| a * b)).collect();
+        Self { layout: Layout::of(&mesh), mesh, widths, lifts, weights }
+    }
+}
+
+/// The flux, source and note at one node of a block.
+#[derive(Clone, Copy)]
+pub(crate) struct StoredTerms<const V: usize> {
+    pub flux: [[Pack; V]; 2],
+    pub source: [[Pack; V]; 2],
+    pub note: Pack,
+}
+
+/// A face at one node of a block, as that block sees it.
+#[derive(Clone, Copy)]
+pub(crate) struct StoredFace<const V: usize> {
+    /// F̂ - F.
+    pub fluctuation: [Pack; V],
+    pub notes: [Pack; 2],
+    /// {F} - F, kept only for tensor quadrature.
+    pub central: [Pack; V],
+}
+
+/// The faces of a block by axis and end, with one entry a line.
+pub(crate) type BlockFaces<'a, const V: usize> = [[&'a [StoredFace<V>]; 2]; 2];
+
+/// The nodes of a block of elements. Within an element, nodes are numbered with x running fastest.
+pub struct Block<'a, T, const V: usize, const F: usize> {
+    pub(crate) zero: T,
+    pub(crate) geometry: &'a Geometry,
+    pub(crate) states: &'a [[Pack; V]],
+    pub(crate) fields: &'a [[Pack; F]],
+}
+
+impl<T: Lanes, const V: usize, const F: usize> Block<'_, T, V, F> {
+    /// Zero in every lane.
+    #[inline(always)]
+    pub fn zero(&self) -> T {
+        self.zero
+    }
+
+    /// The weights of an element's nodes, one for each. They sum to one.
+    #[inline(always)]
+    pub fn weights(&self) -> &[f64] {
+        &self.geometry.weights
+    }
+
+    /// Node `k`.
+    #[inline(always)]
+    pub fn node(&self, k: usize) -> Node<T, V, F> {
+        Node { state: load(self.zero, &self.states[k]), fields: load(self.zero, &self.fields[k]) }
+    }
+
+    /// The basis along each axis.
+    #[inline(always)]
+    pub fn basis(&self) -> &Basis {
+        self.geometry.mesh.basis()
+    }
+
+    /// The axes of the mesh.
+    #[inline(always)]
+    pub fn axes(&self) -> &'static [Axis] {
+        self.geometry.mesh.axes()
+    }
+
+    /// The weights of the lines that run along an axis, one for each.
+    #[inline(always)]
+    pub fn line_weights(&self) -> &[f64] {
+        self.geometry.mesh.weights(Axis::Y)
+    }
+
+    /// The number of node `i` on one of the lines along an axis.
+    #[inline(always)]
+    pub fn index(&self, axis: Axis, line: usize, i: usize) -> usize {
+        match axis {
+            Axis::X => line * self.geometry.layout.n + i,
+            Axis::Y => i * self.geometry.layout.n + line,
+        }
+    }
+
+    /// The number of the node at one end of a line.
+    #[inline(always)]
+    pub fn end_index(&self, axis: Axis, line: usize, end: End) -> usize {
+        self.index(axis, line, end as usize * (self.geometry.layout.n - 1))
+    }
+
+    /// The width of an element. On a line it is one along y.
+    #[inline(always)]
+    pub fn width(&self, axis: Axis) -> f64 {
+        self.geometry.widths[axis as usize]
+    }
+
+    /// The area of an element, or its length on a line.
+    #[inline(always)]
+    pub fn area(&self) -> f64 {
+        self.geometry.widths[0] * self.geometry.widths[1]
+    }
+
+    /// The factor 1 / (w₀ Δx) with which a face acts on its node. On a line it is zero along y.
+    #[inline(always)]
+    pub fn lift(&self, axis: Axis) -> f64 {
+        self.geometry.lifts[axis as usize]
+    }
+}
+
+/// A block in the midst of a Runge-Kutta stage.
+pub struct Stage<'a, T, const V: usize, const F: usize> {
+    /// The nodes.
+    pub block: Block<'a, T, V, F>,
+    /// The length of the time step.
+    pub step: f64,
+    /// One in the lanes that hold elements, zero in spare lanes, whose results are dropped.
+    pub live: T,
+    pub(crate) terms: &'a [StoredTerms<V>],
+    pub(crate) faces: BlockFaces<'a, V>,
+}
+
+impl<T: Lanes, const V: usize, const F: usize> Stage<'_, T, V, F> {
+    /// The note that the law left with the terms of node `k`.
+    #[inline(always)]
+    pub fn note(&self, k: usize) -> T {
+        self.block.zero.load(&self.terms[k].note)
+    }
+
+    /// F̂ - F at one end of a line.
+    #[inline(always)]
+    pub fn fluctuation(&self, axis: Axis, line: usize, end: End) -> [T; V] {
+        load(self.block.zero, &self.faces[axis as usize][end as usize][line].fluctuation)
+    }
+
+    /// The notes that the law left on the face at one end of a line.
+    #[inline(always)]
+    pub fn face_notes(&self, axis: Axis, line: usize, end: End) -> [T; 2] {
+        load(self.block.zero, &self.faces[axis as usize][end as usize][line].notes)
+    }
+}
+
+/// States or time derivatives at the nodes of a block, open to change.
+pub struct Values<'a, T, const V: usize> {
+    pub(crate) zero: T,
+    pub(crate) entries: &'a mut [[Pack; V]],
+}
+
+impl<T: Lanes, const V: usize> Values<'_, T, V> {
+    /// The values at node `k`.
+    #[inline(always)]
+    pub fn get(&self, k: usize) -> [T; V] {
+        load(self.zero, &self.entries[k])
+    }
+
+    /// Replaces the values at node `k`.
+    #[inline(always)]
+    pub fn set(&mut self, k: usize, values: [T; V]) {
+        store(values, &mut self.entries[k]);
+    }
+
+    /// Adds `factor` times `values` at node `k`.
+    #[inline(always)]
+    pub fn add(&mut self, k: usize, factor: T, values: [T; V]) {
+        let mut sum = self.get(k);
+        for v in 0..V {
+            sum[v] = sum[v] + factor * values[v];
+        }
+        self.set(k, sum);
+    }
+}

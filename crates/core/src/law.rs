@@ -1,0 +1,172 @@
+//! What the solvers need to know of a balance law ∂U/∂t + ∇·F(U) = S(U, x).
+//!
+//! A law has `V` conserved variables and `F` fixed fields, such as the slope of a potential.
+
+use crate::{Axis, Block, End, Lanes, Real, Stage, Values};
+
+/// The state and the fixed fields at a node.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Node<T, const V: usize, const F: usize> {
+    /// The conserved variables U.
+    pub state: [T; V],
+    /// The fields that do not change in time.
+    pub fields: [T; F],
+}
+
+/// The flux and source at a node, indexed by axis. A 1D law's y entries are not read.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Terms<T, const V: usize> {
+    /// The flux along each axis.
+    pub flux: [[T; V]; 2],
+    /// The part of the source that balances the flux along each axis.
+    pub source: [[T; V]; 2],
+    /// Any number that [`Dynamics::amend`] would otherwise compute again.
+    pub note: T,
+}
+
+impl<T: Real, const V: usize> Terms<T, V> {
+    /// Terms without a note.
+    #[inline(always)]
+    pub fn new(flux: [[T; V]; 2], source: [[T; V]; 2]) -> Self {
+        Self { flux, source, note: flux[0][0].splat(0.0) }
+    }
+}
+
+/// A numerical flux F̂ on a face, as its differences from the flux on either side.
+///
+/// F̂ - F(left) = `dissipation[0]` + `half_jump`, and F̂ - F(right) = `dissipation[1]` - `half_jump`.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Face<T, const V: usize> {
+    /// (F(right) - F(left)) / 2.
+    pub half_jump: [T; V],
+    /// The rest, as the left and the right element see it. They differ where a source sits on the face.
+    pub dissipation: [[T; V]; 2],
+    /// Two numbers for each of the two elements, which [`Dynamics::amend`] can read.
+    pub notes: [[T; 2]; 2],
+}
+
+impl<T: Real, const V: usize> Face<T, V> {
+    /// The conservative flux F̂ = {F} + `dissipation`.
+    #[inline(always)]
+    pub fn new(half_jump: [T; V], dissipation: [T; V]) -> Self {
+        Self { half_jump, dissipation: [dissipation; 2], notes: [[half_jump[0].splat(0.0); 2]; 2] }
+    }
+
+    /// F̂ - F on the left of the face and on its right.
+    #[inline(always)]
+    pub fn fluctuations(&self) -> [[T; V]; 2] {
+        let [mut left, mut right] = self.dissipation;
+        for v in 0..V {
+            left[v] = left[v] + self.half_jump[v];
+            right[v] = right[v] - self.half_jump[v];
+        }
+        [left, right]
+    }
+}
+
+/// Rates whose integrals over time the solver keeps. The law decides what they mean.
+pub type Ledger<T = f64> = [T; 3];
+
+/// A node on the edge of the mesh at one instant.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Edge {
+    /// The axis that crosses the edge.
+    pub axis: Axis,
+    /// The end of that axis.
+    pub end: End,
+    /// The node's lattice number along the edge.
+    pub along: usize,
+    /// The time.
+    pub time: f64,
+}
+
+/// What a state demands of the time step.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Survey<T> {
+    /// A bound on the eigenvalues of the discrete operator: Σ wave speed × [`Block::lift`] over the axes.
+    pub rate: T,
+    /// The least value of the quantity that must not turn negative.
+    pub least: T,
+}
+
+impl<T> Survey<T> {
+    /// A survey of these findings.
+    #[inline(always)]
+    pub fn new(rate: T, least: T) -> Self {
+        Self { rate, least }
+    }
+}
+
+/// What [`Dynamics::amend`] did to a block. It starts at zero.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Amendment<T> {
+    /// What the amendment adds to [`Survey::rate`].
+    pub stiffness: T,
+    /// Positive in elements that need a strong-stability-preserving time step.
+    pub roughness: T,
+    /// The elements' rates for the ledger.
+    pub ledger: Ledger<T>,
+}
+
+/// The terms of a balance law: all that a steady state depends on.
+pub trait BalanceLaw<const V: usize, const F: usize> {
+    /// The flux and the source at a node.
+    ///
+    /// `origin` is one node of the same element. A law may measure from it, to lessen round-off.
+    fn terms<T: Real>(&self, node: &Node<T, V, F>, origin: &Node<T, V, F>) -> Terms<T, V>;
+}
+
+/// What a balance law needs beyond its terms to advance in time.
+///
+/// Mark every generic method `#[inline(always)]`: see [`Real`].
+pub trait Dynamics<const V: usize, const F: usize>: BalanceLaw<V, F> + Sync {
+    /// The numerical flux between two neighbours along `axis`.
+    fn face<T: Real>(&self, axis: Axis, left: &Node<T, V, F>, right: &Node<T, V, F>) -> Face<T, V>;
+
+    /// The state beyond an edge that is not periodic, and the rates for the ledger per unit of edge.
+    fn outside(&self, edge: Edge, inside: &Node<f64, V, F>) -> ([f64; V], Ledger);
+
+    /// What the elements of a block demand of the time step.
+    fn survey<T: Lanes>(&self, block: &Block<T, V, F>) -> Survey<T>;
+
+    /// Whether a variable has a source along an axis. Saying no only saves time.
+    #[inline(always)]
+    fn has_source(&self, _axis: Axis, _variable: usize) -> bool {
+        true
+    }
+
+    /// The gradient of the entropy with respect to the state, which relaxation needs.
+    #[inline(always)]
+    fn entropy_variables<T: Real>(&self, node: &Node<T, V, F>) -> [T; V] {
+        [node.state[0].splat(0.0); V]
+    }
+
+    /// Whether [`Dynamics::amend`] has anything to do.
+    fn amends(&self) -> bool {
+        false
+    }
+
+    /// Changes the time derivative of a block, as a limiter or a correction does.
+    #[inline(always)]
+    fn amend<T: Lanes>(
+        &self,
+        _stage: &Stage<T, V, F>,
+        _rates: &mut Values<T, V>,
+        _report: &mut Amendment<T>,
+    ) {
+    }
+
+    /// Whether [`Dynamics::repair`] runs, and a step that leaves the admissible states is tried again.
+    fn repairs(&self) -> bool {
+        false
+    }
+
+    /// Brings a block back among the admissible states after a stage. A NaN says that it cannot.
+    #[inline(always)]
+    fn repair<T: Lanes>(&self, _weights: &[f64], _states: &mut Values<T, V>) {}
+}

@@ -1,0 +1,280 @@
+//! The numerical flux on the faces of a row of elements, each face computed once.
+
+use super::Scheme;
+use crate::block::StoredFace;
+use crate::lanes::{Kernel, Pack, WIDTH, load, store};
+use crate::nodal::{read_lane, write_lane};
+use crate::{Axis, Dynamics, Edge, End, Face, Lanes, Ledger, Node};
+
+/// The states and fields of one row of elements.
+#[derive(Clone, Copy)]
+pub(super) struct Row<'a, const V: usize, const F: usize> {
+    pub states: &'a [[Pack; V]],
+    pub fields: &'a [[Pack; F]],
+}
+
+impl<const V: usize, const F: usize> Row<'_, V, F> {
+    #[inline(always)]
+    fn node(&self, (entry, lane): (usize, usize)) -> Node<f64, V, F> {
+        Node {
+            state: read_lane(&self.states[entry], lane),
+            fields: read_lane(&self.fields[entry], lane),
+        }
+    }
+
+    #[inline(always)]
+    fn nodes<T: Lanes>(&self, zero: T, state_entry: usize, field_entry: usize) -> Node<T, V, F> {
+        Node {
+            state: load(zero, &self.states[state_entry]),
+            fields: load(zero, &self.fields[field_entry]),
+        }
+    }
+}
+
+/// A face as one of its two elements sees it.
+#[derive(Clone, Copy)]
+struct Side<T, const V: usize> {
+    fluctuation: [T; V],
+    notes: [T; 2],
+    central: [T; V],
+}
+
+#[inline(always)]
+fn sides<T: Lanes, const V: usize>(face: Face<T, V>) -> [Side<T, V>; 2] {
+    let [left, right] = face.fluctuations();
+    let mut negated = face.half_jump;
+    for v in 0..V {
+        negated[v] = -negated[v];
+    }
+    [
+        Side { fluctuation: left, notes: face.notes[0], central: face.half_jump },
+        Side { fluctuation: right, notes: face.notes[1], central: negated },
+    ]
+}
+
+/// Applies a lane-wise operation to two arrays. A macro, since closures would not be vectorised.
+macro_rules! pairwise {
+    ($first:expr, $second:expr, |$a:ident, $b:ident| $result:expr) => {{
+        let (mut first, second) = ($first, $second);
+        for c in 0..first.len() {
+            let ($a, $b) = (first[c], second[c]);
+            first[c] = $result;
+        }
+        first
+    }};
+}
+
+impl<L: Dynamics<V, F>, const V: usize, const F: usize> Scheme<L, V, F> {
+    #[inline(always)]
+    fn keep<T: Lanes>(&self, side: Side<T, V>, stored: &mut StoredFace<V>) {
+        store(side.fluctuation, &mut stored.fluctuation);
+        if self.amends {
+            store(side.notes, &mut stored.notes);
+        }
+        if self.is_tensor {
+            store(side.central, &mut stored.central);
+        }
+    }
+
+    /// The node beyond an edge. Its rates go into the ledger.
+    fn beyond(
+        &self,
+        edge: Edge,
+        inside: Node<f64, V, F>,
+        weight: f64,
+        ledger: &mut Ledger,
+    ) -> Node<f64, V, F> {
+        let (state, rates) = self.law.outside(edge, &inside);
+        ledger.iter_mut().zip(rates).for_each(|(sum, rate)| *sum += weight * rate);
+        Node { state, fields: inside.fields }
+    }
+
+    /// The nodes beyond the left and right ends of each line of a row.
+    pub(super) fn find_line_ends(
+        &self,
+        (row_number, row): (usize, Row<V, F>),
+        time: f64,
+        ends: &mut [[Node<f64, V, F>; 2]],
+        ledger: &mut Ledger,
+    ) {
+        let layout = self.geometry.layout;
+        for (line, (ends, weight)) in
+            ends.iter_mut().zip(self.geometry.mesh.weights(Axis::Y)).enumerate()
+        {
+            let first = row.node(layout.locate(0, line * layout.n));
+            let last = row.node(layout.locate(layout.columns - 1, (line + 1) * layout.n - 1));
+            *ends = if self.periodic[0] {
+                [last, first]
+            } else {
+                [(End::Low, first), (End::High, last)].map(|(end, inside)| {
+                    let edge =
+                        Edge { axis: Axis::X, end, along: row_number * layout.lines + line, time };
+                    self.beyond(edge, inside, weight * self.geometry.widths[1], ledger)
+                })
+            };
+        }
+    }
+
+    /// Fills the facing nodes of `ghosts`, a row beyond the bottom or the top of the mesh.
+    pub(super) fn find_ghost_row(
+        &self,
+        end: End,
+        row: Row<V, F>,
+        time: f64,
+        ghosts: &mut [[Pack; V]],
+        ledger: &mut Ledger,
+    ) {
+        let layout = self.geometry.layout;
+        let top_line = layout.n * (layout.n - 1);
+        let (inner, outer) = if end == End::Low { (0, top_line) } else { (top_line, 0) };
+        for block in 0..layout.blocks {
+            for (i, weight) in self.geometry.mesh.basis().weights().iter().enumerate() {
+                let first = block * layout.block_len() + i;
+                let mut ghost = row.states[first + inner];
+                for lane in 0..WIDTH.min(layout.columns - block * WIDTH) {
+                    let edge = Edge {
+                        axis: Axis::Y,
+                        end,
+                        along: (block * WIDTH + lane) * layout.n + i,
+                        time,
+                    };
+                    let node = self.beyond(
+                        edge,
+                        row.node((first + inner, lane)),
+                        weight * self.geometry.widths[0],
+                        ledger,
+                    );
+                    write_lane(&mut ghost, lane, node.state);
+                }
+                ghosts[first + outer] = ghost;
+            }
+        }
+    }
+}
+
+/// The faces between the elements of a row.
+pub(super) struct FacesAlongX<'a, L, const V: usize, const F: usize> {
+    pub scheme: &'a Scheme<L, V, F>,
+    pub row: Row<'a, V, F>,
+    pub line_ends: &'a [[Node<f64, V, F>; 2]],
+    pub low: &'a mut [StoredFace<V>],
+    pub high: &'a mut [StoredFace<V>],
+}
+
+#[inline(always)]
+fn in_all_lanes<T: Lanes, const V: usize, const F: usize>(
+    zero: T,
+    node: &Node<f64, V, F>,
+) -> Node<T, V, F> {
+    Node {
+        state: pairwise!([zero; V], node.state, |zero, value| zero.splat(value)),
+        fields: pairwise!([zero; F], node.fields, |zero, value| zero.splat(value)),
+    }
+}
+
+impl<L: Dynamics<V, F>, const V: usize, const F: usize> Kernel for FacesAlongX<'_, L, V, F> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<T: Lanes>(self, zero: T) {
+        let layout = self.scheme.geometry.layout;
+        let last_block = layout.blocks - 1;
+        let spare = zero.load(&layout.live(last_block)).below(zero.splat(0.5));
+        for (line, [before, after]) in self.line_ends.iter().enumerate() {
+            let mut last_nodes = in_all_lanes(zero, before);
+            let mut last_side =
+                Side { fluctuation: [zero; V], notes: [zero; 2], central: [zero; V] };
+            // Each pass does the low faces of a block. A full last block needs one more for the edge.
+            for block in 0..=layout.columns / WIDTH {
+                let entry = block.min(last_block) * layout.block_len() + line * layout.n;
+                let own_last = self.row.nodes(zero, entry + layout.n - 1, entry + layout.n - 1);
+                let left = Node {
+                    state: pairwise!(last_nodes.state, own_last.state, |a, b| a.last_then(b)),
+                    fields: pairwise!(last_nodes.fields, own_last.fields, |a, b| a.last_then(b)),
+                };
+                let mut right = self.row.nodes(zero, entry, entry);
+                if block > last_block {
+                    right = in_all_lanes(zero, after);
+                } else if block == last_block {
+                    right.state = pairwise!(right.state, after.state, |a, b| T::select(
+                        spare,
+                        zero.splat(b),
+                        a
+                    ));
+                    right.fields = pairwise!(right.fields, after.fields, |a, b| T::select(
+                        spare,
+                        zero.splat(b),
+                        a
+                    ));
+                }
+                let [left_side, right_side] = sides(self.scheme.law.face(Axis::X, &left, &right));
+                if block <= last_block {
+                    self.scheme.keep(right_side, &mut self.low[block * layout.lines + line]);
+                }
+                if block > 0 {
+                    self.scheme.keep(
+                        last_side.rest_then(left_side),
+                        &mut self.high[(block - 1) * layout.lines + line],
+                    );
+                }
+                (last_nodes, last_side) = (own_last, left_side);
+            }
+            if !layout.columns.is_multiple_of(WIDTH) {
+                self.scheme.keep(
+                    last_side.rest_then(last_side),
+                    &mut self.high[last_block * layout.lines + line],
+                );
+            }
+        }
+    }
+}
+
+impl<T: Lanes, const V: usize> Side<T, V> {
+    #[inline(always)]
+    fn rest_then(self, next: Self) -> Self {
+        Self {
+            fluctuation: pairwise!(self.fluctuation, next.fluctuation, |a, b| a.rest_then(b)),
+            notes: pairwise!(self.notes, next.notes, |a, b| a.rest_then(b)),
+            central: pairwise!(self.central, next.central, |a, b| a.rest_then(b)),
+        }
+    }
+}
+
+/// The faces between two rows.
+pub(super) struct FacesAlongY<'a, L, const V: usize, const F: usize> {
+    pub scheme: &'a Scheme<L, V, F>,
+    pub below: Row<'a, V, F>,
+    pub above: Row<'a, V, F>,
+    /// The edge of the mesh that the faces lie on. A ghost row has the fields of the row that it mirrors.
+    pub edge: Option<End>,
+    pub high_of_below: &'a mut [StoredFace<V>],
+    pub low_of_above: &'a mut [StoredFace<V>],
+}
+
+impl<L: Dynamics<V, F>, const V: usize, const F: usize> Kernel for FacesAlongY<'_, L, V, F> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<T: Lanes>(self, zero: T) {
+        let layout = self.scheme.geometry.layout;
+        for block in 0..layout.blocks {
+            for i in 0..layout.n {
+                let bottom = block * layout.block_len() + i;
+                let top = bottom + layout.n * (layout.n - 1);
+                let left = self.below.nodes(
+                    zero,
+                    top,
+                    if self.edge == Some(End::Low) { bottom } else { top },
+                );
+                let right = self.above.nodes(
+                    zero,
+                    bottom,
+                    if self.edge == Some(End::High) { top } else { bottom },
+                );
+                let [left_side, right_side] = sides(self.scheme.law.face(Axis::Y, &left, &right));
+                self.scheme.keep(left_side, &mut self.high_of_below[block * layout.n + i]);
+                self.scheme.keep(right_side, &mut self.low_of_above[block * layout.n + i]);
+            }
+        }
+    }
+}

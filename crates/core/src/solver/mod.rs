@@ -1,0 +1,326 @@
+//! Time stepping: the choice of step and method, and what happens when a step fails.
+
+mod band;
+mod faces;
+mod line;
+mod relaxation;
+mod report;
+mod settings;
+mod stage;
+mod tensor;
+
+use rayon::prelude::*;
+
+use self::band::{Band, Sweep};
+use self::faces::Row;
+use self::line::LineOperator;
+use self::relaxation::Relaxation;
+use self::report::Report;
+pub use self::settings::{Quadrature, Settings};
+use self::stage::RowSurvey;
+use crate::block::Geometry;
+use crate::runge_kutta::RungeKutta;
+use crate::{Axis, Dynamics, Ledger, Mesh, Nodal, SimdLevel};
+
+/// Below this many nodes or rows, a band costs more in waking a thread and in halos than it saves.
+const LEAST_NODES_IN_BAND: usize = 4000;
+const LEAST_ROWS_IN_BAND: usize = 6;
+/// How often a step that left the admissible states is halved before the run is given up.
+const MOST_HALVINGS: usize = 8;
+/// The shortest step, relative to the one that the waves allow.
+const SHORTEST_STEP: f64 = 1e-13;
+
+/// Why a solver cannot go on.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Breakdown {
+    /// A value is not finite, or negative where it must not be: see [`Solver::rejected`].
+    #[error("the solution left the admissible states at t = {time}")]
+    Inadmissible {
+        /// The end of the step that failed.
+        time: f64,
+    },
+    /// The time step has shrunk to nothing.
+    #[error("the time step shrank to nothing at t = {time}")]
+    Stalled {
+        /// The time reached.
+        time: f64,
+    },
+}
+
+/// All that a solver remembers beside its state. Restoring both continues a run bit for bit.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The time reached.
+    pub time: f64,
+    /// The steps taken.
+    pub steps: u64,
+    /// The right-hand sides evaluated, those of repeated steps included.
+    pub stages: u64,
+    /// The steps in which some element was rough.
+    pub rough_steps: u64,
+    /// The law's ledger, integrated over the run.
+    pub ledger: Ledger,
+    /// The lowest [`Survey::least`](crate::Survey::least) at the start or after any step.
+    pub least: f64,
+    /// The stiffness met in the last step.
+    pub stiffness: f64,
+    /// Whether some element was rough in the last step.
+    pub rough: bool,
+}
+
+/// The discrete operator: everything that a step reads and does not change.
+struct Scheme<L, const V: usize, const F: usize> {
+    law: L,
+    geometry: Geometry,
+    fields: Nodal<F>,
+    operators: [LineOperator; 2],
+    has_source: [[bool; V]; 2],
+    quadrature: Quadrature,
+    is_tensor: bool,
+    periodic: [bool; 2],
+    amends: bool,
+    repairs: bool,
+    relaxation: bool,
+    simd: SimdLevel,
+}
+
+/// Advances a balance law in time. A step allocates no memory.
+pub struct Solver<L, const V: usize, const F: usize> {
+    scheme: Scheme<L, V, F>,
+    cfl: f64,
+    smooth_method: RungeKutta,
+    rough_method: RungeKutta,
+    relaxation: Relaxation,
+    bands: Vec<Band<V, F>>,
+    rows_in_band: usize,
+    row_reports: Vec<Report>,
+    state: Nodal<V>,
+    next: Nodal<V>,
+    /// The surveyed rate of `state`.
+    rate: f64,
+    progress: Progress,
+}
+
+impl<L: Dynamics<V, F>, const V: usize, const F: usize> Solver<L, V, F> {
+    /// A solver at time zero. Panics if `state` or `fields` was made for another mesh.
+    pub fn new(
+        law: L,
+        mesh: Mesh,
+        state: Nodal<V>,
+        mut fields: Nodal<F>,
+        settings: Settings,
+    ) -> Self {
+        let geometry = Geometry::of(mesh);
+        let (layout, planar) = (geometry.layout, geometry.mesh.is_planar());
+        assert!(
+            state.layout == layout && fields.layout == layout,
+            "the values belong to another mesh"
+        );
+        fields.fill_spare_lanes();
+
+        let smooth_method = RungeKutta::for_degree(geometry.mesh.basis().degree());
+        let worthwhile = (geometry.mesh.node_count() / LEAST_NODES_IN_BAND)
+            .min(layout.rows / LEAST_ROWS_IN_BAND);
+        let band_count = settings.bands.unwrap_or_else(|| {
+            if worthwhile > 1 { rayon::current_num_threads().min(worthwhile) } else { 1 }
+        });
+        let rows_in_band = layout.rows.div_ceil(band_count.max(1));
+        let band = |first: usize| {
+            Band::new(layout, first..layout.rows.min(first + rows_in_band), &smooth_method)
+        };
+        let axes = [Axis::X, Axis::Y];
+        let mut solver = Self {
+            bands: (0..layout.rows).step_by(rows_in_band).map(band).collect(),
+            scheme: Scheme {
+                operators: axes.map(|axis| LineOperator::new(&geometry, axis, settings.quadrature)),
+                has_source: axes.map(|axis| std::array::from_fn(|v| law.has_source(axis, v))),
+                quadrature: settings.quadrature,
+                is_tensor: planar
+                    && matches!(
+                        settings.quadrature,
+                        Quadrature::Tensor | Quadrature::AdaptiveTensor
+                    ),
+                periodic: [settings.periodic[0], settings.periodic[1] && planar],
+                amends: law.amends(),
+                repairs: law.repairs(),
+                relaxation: settings.relaxation,
+                simd: settings.simd,
+                law,
+                geometry,
+                fields,
+            },
+            cfl: settings.cfl,
+            smooth_method,
+            rough_method: RungeKutta::strong_stability_preserving(),
+            relaxation: Relaxation::new(layout.rows),
+            rows_in_band,
+            row_reports: vec![Report::EMPTY; layout.rows],
+            next: state.clone(),
+            state,
+            rate: 0.0,
+            progress: Progress::default(),
+        };
+        solver.progress.least = solver.survey().least;
+        solver
+    }
+
+    /// The law.
+    pub fn law(&self) -> &L {
+        &self.scheme.law
+    }
+
+    /// The mesh.
+    pub fn mesh(&self) -> &Mesh {
+        &self.scheme.geometry.mesh
+    }
+
+    /// The fixed fields.
+    pub fn fields(&self) -> &Nodal<F> {
+        &self.scheme.fields
+    }
+
+    /// The state at the time reached.
+    pub fn state(&self) -> &Nodal<V> {
+        &self.state
+    }
+
+    /// After a [`Breakdown`], the result of the step that failed.
+    pub fn rejected(&self) -> &Nodal<V> {
+        &self.next
+    }
+
+    /// How far the run has come.
+    pub fn progress(&self) -> Progress {
+        self.progress
+    }
+
+    /// Takes up an earlier run: `write` puts its state in place of the present one.
+    pub fn restore(&mut self, progress: Progress, write: impl FnOnce(&mut Nodal<V>)) {
+        write(&mut self.state);
+        self.progress = progress;
+        self.survey();
+    }
+
+    fn survey(&mut self) -> Report {
+        self.state.fill_spare_lanes();
+        let (scheme, mut report) = (&self.scheme, Report::EMPTY);
+        for number in 0..scheme.geometry.layout.rows {
+            let row = Row { states: self.state.row(number), fields: scheme.fields.row(number) };
+            report.absorb(&scheme.simd.run(RowSurvey { scheme, row }), 1.0);
+        }
+        self.rate = report.rate;
+        report
+    }
+
+    /// Advances to exactly `time`.
+    pub fn advance_to(&mut self, time: f64) -> Result<(), Breakdown> {
+        while self.progress.time < time {
+            self.step(time)?;
+        }
+        Ok(())
+    }
+
+    /// Takes one step towards `target`, landing on it exactly when it is within reach.
+    pub fn step(&mut self, target: f64) -> Result<(), Breakdown> {
+        let time = self.progress.time;
+        if time >= target {
+            return Ok(());
+        }
+        let (mut rough, mut longest, mut halvings) = (self.progress.rough, f64::INFINITY, 0);
+        loop {
+            let limit = self.method(rough).limit;
+            let stable = longest.min(self.cfl * limit / (self.rate + self.progress.stiffness));
+            if !(time + stable > time
+                && stable * (self.rate + 1.0 / (target - time)) > SHORTEST_STEP * self.cfl)
+            {
+                return Err(Breakdown::Stalled { time });
+            }
+            let step = landing_step(stable, target - time);
+            let report = self.attempt(rough, step);
+            let admissible = report.is_admissible();
+            let demand =
+                report.stiffness + if admissible { report.rate.max(self.rate) } else { self.rate };
+
+            if !rough && (report.roughness > 0.0 || (!admissible && self.scheme.repairs)) {
+                rough = true;
+            } else if step * demand > limit * self.cfl.max(1.0) * 1.1 {
+                // Stages that were unstable overstate the demand, so the step shrinks by degrees.
+                longest = (self.cfl * limit / demand).max(0.1 * step);
+            } else if admissible {
+                self.accept(report, step, target);
+                return Ok(());
+            } else if (self.scheme.repairs || report.stiffness > 0.0) && halvings < MOST_HALVINGS {
+                (longest, halvings) = (0.5 * step, halvings + 1);
+            } else {
+                return Err(Breakdown::Inadmissible { time: time + step });
+            }
+        }
+    }
+
+    fn method(&self, rough: bool) -> &RungeKutta {
+        if rough { &self.rough_method } else { &self.smooth_method }
+    }
+
+    /// Puts the result of a step into `next`.
+    fn attempt(&mut self, rough: bool, step: f64) -> Report {
+        let method = if rough { &self.rough_method } else { &self.smooth_method };
+        let sweep = Sweep {
+            scheme: &self.scheme,
+            method,
+            start: &self.state,
+            time: self.progress.time,
+            step,
+        };
+        if let [band] = &mut self.bands[..] {
+            band.advance(&sweep, &mut self.next.entries, &mut self.row_reports);
+        } else {
+            let results =
+                self.next.entries.par_chunks_mut(self.rows_in_band * self.state.layout.row_len());
+            let work = self
+                .bands
+                .par_iter_mut()
+                .zip(results)
+                .zip(self.row_reports.par_chunks_mut(self.rows_in_band));
+            work.for_each(|((band, result), reports)| band.advance(&sweep, result, reports));
+        }
+        self.progress.stages += method.stages.len() as u64;
+        let mut report = Report::EMPTY;
+        self.row_reports.iter().for_each(|row| report.absorb(row, 1.0));
+        report
+    }
+
+    fn accept(&mut self, mut report: Report, step: f64, target: f64) {
+        let rough = report.roughness > 0.0;
+        let relaxes = self.scheme.relaxation && !rough;
+        let factor = if relaxes {
+            self.relaxation.apply(&self.scheme, &self.state, &mut self.next, report.production)
+        } else {
+            1.0
+        };
+        std::mem::swap(&mut self.state, &mut self.next);
+        self.rate = report.rate;
+        if relaxes {
+            report.least = self.survey().least;
+        }
+        let progress = &mut self.progress;
+        // A relaxed step that lands keeps its nominal length, which costs one order on that step alone.
+        progress.time = if step == target - progress.time {
+            target
+        } else {
+            target.min(progress.time + factor * step)
+        };
+        progress.steps += 1;
+        progress.rough_steps += u64::from(rough);
+        progress.ledger.iter_mut().zip(report.ledger).for_each(|(sum, part)| *sum += factor * part);
+        progress.least = progress.least.min(report.least);
+        progress.stiffness = report.stiffness;
+        progress.rough = rough;
+    }
+}
+
+/// The step to take when `remaining` is left: the last two share it, so that neither is tiny.
+fn landing_step(stable: f64, remaining: f64) -> f64 {
+    if remaining <= stable { remaining } else { stable.min(0.5 * remaining) }
+}

@@ -1,0 +1,129 @@
+//! What a sweep learns about the solution, gathered in an order that no thread count changes.
+
+use crate::{Amendment, Block, Dynamics, Lanes, Ledger, Survey};
+
+/// The findings of one row of elements, or of several.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Report {
+    /// Integrals over the step.
+    pub ledger: Ledger,
+    /// The entropy that the stages produce, integrated over the step.
+    pub production: f64,
+    pub stiffness: f64,
+    pub roughness: f64,
+    /// Of the state at the end of the step.
+    pub rate: f64,
+    pub least: f64,
+    /// Zero, or NaN if any value is not finite.
+    pub poison: f64,
+}
+
+impl Report {
+    pub const EMPTY: Self = Self {
+        ledger: [0.0; 3],
+        production: 0.0,
+        stiffness: 0.0,
+        roughness: 0.0,
+        rate: 0.0,
+        least: f64::INFINITY,
+        poison: 0.0,
+    };
+
+    pub fn is_admissible(&self) -> bool {
+        self.poison == 0.0 && self.least >= 0.0 && self.rate.is_finite()
+    }
+
+    /// Takes in another report, whose sums are still to be multiplied by `duration`.
+    pub fn absorb(&mut self, other: &Self, duration: f64) {
+        self.ledger.iter_mut().zip(other.ledger).for_each(|(sum, part)| *sum += duration * part);
+        self.production += duration * other.production;
+        self.stiffness = self.stiffness.max(other.stiffness);
+        self.roughness = self.roughness.max(other.roughness);
+        self.rate = self.rate.max(other.rate);
+        self.least = self.least.min(other.least);
+        self.poison += other.poison;
+    }
+}
+
+/// A report in the making, with one for each lane.
+pub(super) struct LaneReport<T> {
+    pub amendment: Amendment<T>,
+    pub production: T,
+    survey: Survey<T>,
+    poison: T,
+}
+
+impl<T: Lanes> LaneReport<T> {
+    #[inline(always)]
+    pub fn new(zero: T) -> Self {
+        let amendment = Amendment { stiffness: zero, roughness: zero, ledger: [zero; 3] };
+        Self {
+            amendment,
+            production: zero,
+            survey: Survey::new(zero, zero.splat(f64::INFINITY)),
+            poison: zero,
+        }
+    }
+
+    #[inline(always)]
+    pub fn add_amendment(&mut self, new: &Amendment<T>, live: T) {
+        let sum = &mut self.amendment;
+        sum.stiffness = (new.stiffness * live).max(sum.stiffness);
+        sum.roughness = (new.roughness * live).max(sum.roughness);
+        for entry in 0..sum.ledger.len() {
+            sum.ledger[entry] = sum.ledger[entry] + new.ledger[entry] * live;
+        }
+    }
+
+    #[inline(always)]
+    pub fn survey<const V: usize, const F: usize>(
+        &mut self,
+        law: &impl Dynamics<V, F>,
+        block: &Block<T, V, F>,
+        live: T,
+    ) {
+        let found = law.survey(block);
+        self.survey.rate = (found.rate * live).max(self.survey.rate);
+        self.survey.least = T::select(
+            block.zero.below(live),
+            found.least.min(self.survey.least),
+            self.survey.least,
+        );
+        let mut sums = [block.zero; V];
+        for entry in block.states {
+            for v in 0..V {
+                sums[v] = sums[v] + block.zero.load(&entry[v]);
+            }
+        }
+        for sum in sums {
+            self.poison = self.poison + sum * 0.0;
+        }
+    }
+
+    #[inline(always)]
+    pub fn finish(&self) -> Report {
+        let [a, b, c] = self.amendment.ledger;
+        Report {
+            ledger: [total(a), total(b), total(c)],
+            production: total(self.production),
+            stiffness: largest(self.amendment.stiffness),
+            roughness: largest(self.amendment.roughness),
+            rate: largest(self.survey.rate),
+            least: -largest(-self.survey.least),
+            poison: total(self.poison),
+        }
+    }
+}
+
+#[inline(always)]
+pub(super) fn total<T: Lanes>(lanes: T) -> f64 {
+    let [a, b, c, d, e, f, g, h] = lanes.pack().0;
+    ((a + e) + (c + g)) + ((b + f) + (d + h))
+}
+
+#[inline(always)]
+fn largest<T: Lanes>(lanes: T) -> f64 {
+    let [a, b, c, d, e, f, g, h] = lanes.pack().0;
+    let max = <f64 as crate::Real>::max;
+    max(max(max(a, e), max(c, g)), max(max(b, f), max(d, h)))
+}

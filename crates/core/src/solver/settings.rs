@@ -1,0 +1,51 @@
+//! The choices that a solver leaves to its user.
+
+use crate::SimdLevel;
+
+/// How sources are integrated.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Quadrature {
+    /// At the nodes: the standard scheme.
+    Collocated,
+    /// As part of the flux along each axis. Smooth 1D steady states are superconvergent.
+    #[default]
+    GlobalFlux,
+    /// Global flux, with each axis also integrated along the other. Smooth 2D steady states are
+    /// superconvergent, and moving flows lose about one order. On a line it is global flux.
+    Tensor,
+    /// Tensor in elements that are nearly steady, fading to global flux in the others.
+    AdaptiveTensor,
+}
+
+/// The settings of a [`Solver`](crate::Solver).
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// How sources are integrated.
+    pub quadrature: Quadrature,
+    /// Whether x and y wrap round.
+    pub periodic: [bool; 2],
+    /// The time step, as a fraction of the largest stable one.
+    pub cfl: f64,
+    /// Whether to scale each smooth step so that the entropy changes as in continuous time.
+    pub relaxation: bool,
+    /// The vector instructions to use.
+    pub simd: SimdLevel,
+    /// The number of bands of rows that advance in parallel. By default there is one for each
+    /// thread of the current rayon pool, unless the mesh is too small to gain from it.
+    pub bands: Option<usize>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            quadrature: Quadrature::default(),
+            periodic: [false; 2],
+            cfl: 0.8,
+            relaxation: false,
+            simd: SimdLevel::default(),
+            bands: None,
+        }
+    }
+}

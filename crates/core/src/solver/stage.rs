@@ -1,0 +1,252 @@
+//! One Runge-Kutta stage on one row of elements, block by block while each is in the nearest cache.
+
+use super::faces::Row;
+use super::line::Lines;
+use super::report::{LaneReport, Report};
+use super::tensor::Join;
+use super::{Quadrature, Scheme};
+use crate::block::{BlockFaces, StoredTerms};
+use crate::lanes::{Kernel, Pack, load, store};
+use crate::{Amendment, Axis, Block, Dynamics, Lanes, Stage, Values};
+
+/// Working memory for one block.
+pub(super) struct BlockScratch<const V: usize> {
+    terms: Vec<StoredTerms<V>>,
+    rates: Vec<[Pack; V]>,
+    along_y: Vec<[Pack; V]>,
+}
+
+impl<const V: usize> BlockScratch<V> {
+    pub fn new(nodes: usize) -> Self {
+        let zeros = [Pack::default(); V];
+        let terms = StoredTerms { flux: [zeros; 2], source: [zeros; 2], note: Pack::default() };
+        Self { terms: vec![terms; nodes], rates: vec![zeros; nodes], along_y: vec![zeros; nodes] }
+    }
+}
+
+/// How the next stage's input is made: `start` + `keep` (input - `start`) + Σ weight × derivative.
+pub(super) struct Update<'a, const V: usize> {
+    pub start: &'a [[Pack; V]],
+    pub keep: f64,
+    /// The weight of this stage's derivative, times the step.
+    pub weight: f64,
+    /// The same for earlier stages, with their derivatives on this row.
+    pub earlier: &'a [(f64, &'a [[Pack; V]])],
+}
+
+pub(super) struct RowStage<'a, L, const V: usize, const F: usize> {
+    pub scheme: &'a Scheme<L, V, F>,
+    pub row: Row<'a, V, F>,
+    /// The faces of the whole row.
+    pub faces: BlockFaces<'a, V>,
+    pub step: f64,
+    pub update: Update<'a, V>,
+    pub is_last: bool,
+    /// Where the derivative goes, if a later stage needs it.
+    pub kept_rates: Option<&'a mut [[Pack; V]]>,
+    pub output: &'a mut [[Pack; V]],
+    pub scratch: &'a mut BlockScratch<V>,
+}
+
+impl<L: Dynamics<V, F>, const V: usize, const F: usize> Kernel for RowStage<'_, L, V, F> {
+    type Output = Report;
+
+    #[inline(always)]
+    fn run<T: Lanes>(mut self, zero: T) -> Report {
+        let scheme = self.scheme;
+        let (law, geometry, layout) = (&scheme.law, &scheme.geometry, scheme.geometry.layout);
+        let mut report = LaneReport::new(zero);
+        for number in 0..layout.blocks {
+            let span = number * layout.block_len()..(number + 1) * layout.block_len();
+            let fields = &self.row.fields[span.clone()];
+            let block = Block { zero, geometry, states: &self.row.states[span.clone()], fields };
+            let lines = number * layout.lines..(number + 1) * layout.lines;
+            let [[left, right], [bottom, top]] = self.faces;
+            let faces = [
+                [&left[lines.clone()], &right[lines.clone()]],
+                [&bottom[lines.clone()], &top[lines]],
+            ];
+            let live = zero.load(&layout.live(number));
+            let BlockScratch { terms, rates, along_y } = &mut *self.scratch;
+            let rates =
+                self.kept_rates.as_mut().map_or(&mut rates[..], |kept| &mut kept[span.clone()]);
+
+            scheme.evaluate_terms(&block, terms);
+            scheme.apply_lines(terms, &faces, along_y, rates);
+            let stage = Stage { block, step: self.step, live, terms, faces };
+            if scheme.amends {
+                let mut amendment =
+                    Amendment { stiffness: zero, roughness: zero, ledger: [zero; 3] };
+                law.amend(&stage, &mut Values { zero, entries: rates }, &mut amendment);
+                report.add_amendment(&amendment, live);
+            }
+            if number + 1 == layout.blocks {
+                freeze_spare_lanes(live, rates);
+            }
+            if scheme.relaxation {
+                report.production =
+                    report.production + scheme.entropy_production(&stage.block, rates);
+            }
+
+            let output = &mut self.output[span.clone()];
+            self.update.apply(&stage.block, span.start, rates, output);
+            if scheme.repairs {
+                law.repair(&geometry.weights, &mut Values { zero, entries: output });
+            }
+            if self.is_last {
+                report.survey(law, &Block { zero, geometry, states: output, fields }, live);
+            }
+        }
+        report.finish()
+    }
+}
+
+impl<L: Dynamics<V, F>, const V: usize, const F: usize> Scheme<L, V, F> {
+    #[inline(always)]
+    fn evaluate_terms<T: Lanes>(&self, block: &Block<T, V, F>, stored: &mut [StoredTerms<V>]) {
+        let origin = block.node(0);
+        for (k, stored) in stored.iter_mut().enumerate() {
+            let terms = self.law.terms(&block.node(k), &origin);
+            for axis in [Axis::X, Axis::Y] {
+                let a = axis as usize;
+                store(terms.flux[a], &mut stored.flux[a]);
+                for v in 0..V {
+                    if self.law.has_source(axis, v) {
+                        stored.source[a][v] = terms.source[a][v].pack();
+                    }
+                }
+            }
+            stored.note = terms.note.pack();
+        }
+    }
+
+    /// The time derivative of the scheme itself, before the law amends it.
+    #[inline(always)]
+    fn apply_lines(
+        &self,
+        terms: &[StoredTerms<V>],
+        faces: &BlockFaces<V>,
+        along_y: &mut [[Pack; V]],
+        rates: &mut [[Pack; V]],
+    ) {
+        let nodes_on_line = self.geometry.layout.n;
+        let along = |axis: Axis, rates: &mut [[Pack; V]]| {
+            let (operator, has_source) =
+                (&self.operators[axis as usize], self.has_source[axis as usize]);
+            self.simd.run(Lines {
+                operator,
+                nodes_on_line,
+                axis,
+                has_source,
+                terms,
+                faces,
+                central: self.is_tensor,
+                rates,
+            });
+        };
+        along(Axis::X, rates);
+        if self.is_tensor {
+            along_y.fill([Pack::default(); V]);
+            along(Axis::Y, along_y);
+            let adaptive = self.quadrature == Quadrature::AdaptiveTensor;
+            self.simd.run(Join {
+                operators: &self.operators,
+                nodes_on_line,
+                faces,
+                adaptive,
+                along_y,
+                rates,
+            });
+        } else if self.geometry.mesh.is_planar() {
+            along(Axis::Y, rates);
+        }
+    }
+
+    /// The element's mean of W · dU/dt.
+    #[inline(always)]
+    fn entropy_production<T: Lanes>(&self, block: &Block<T, V, F>, rates: &[[Pack; V]]) -> T {
+        let mut sum = block.zero;
+        for (k, &weight) in block.weights().iter().enumerate() {
+            let variables = self.law.entropy_variables(&block.node(k));
+            for v in 0..V {
+                sum = sum + variables[v] * block.zero.load(&rates[k][v]) * weight;
+            }
+        }
+        sum
+    }
+}
+
+#[inline(always)]
+fn freeze_spare_lanes<T: Lanes, const V: usize>(live: T, rates: &mut [[Pack; V]]) {
+    let zero = live.splat(0.0);
+    if T::any(live.below(live.splat(0.5))) {
+        for pack in rates.as_flattened_mut() {
+            *pack = T::select(zero.below(live), zero.load(pack), zero).pack();
+        }
+    }
+}
+
+impl<const V: usize> Update<'_, V> {
+    #[inline(always)]
+    fn apply<T: Lanes, const F: usize>(
+        &self,
+        block: &Block<T, V, F>,
+        offset: usize,
+        rates: &[[Pack; V]],
+        output: &mut [[Pack; V]],
+    ) {
+        let zero = block.zero;
+        for (k, ((output, start), rates)) in
+            output.iter_mut().zip(&self.start[offset..]).zip(rates).enumerate()
+        {
+            let (start, mut change) = (load(zero, start), load(zero, rates));
+            for v in 0..V {
+                change[v] = change[v] * self.weight;
+            }
+            for &(weight, earlier) in self.earlier {
+                let earlier = load(zero, &earlier[offset + k]);
+                for v in 0..V {
+                    change[v] = change[v] + earlier[v] * weight;
+                }
+            }
+            if self.keep != 0.0 {
+                let input = load(zero, &block.states[k]);
+                for v in 0..V {
+                    change[v] = change[v] + (input[v] - start[v]) * self.keep;
+                }
+            }
+            for v in 0..V {
+                output[v] = (start[v] + change[v]).pack();
+            }
+        }
+    }
+}
+
+/// Surveys a row outside a step.
+pub(super) struct RowSurvey<'a, L, const V: usize, const F: usize> {
+    pub scheme: &'a Scheme<L, V, F>,
+    pub row: Row<'a, V, F>,
+}
+
+impl<L: Dynamics<V, F>, const V: usize, const F: usize> Kernel for RowSurvey<'_, L, V, F> {
+    type Output = Report;
+
+    #[inline(always)]
+    fn run<T: Lanes>(self, zero: T) -> Report {
+        let (geometry, layout) = (&self.scheme.geometry, self.scheme.geometry.layout);
+        let mut report = LaneReport::new(zero);
+        let blocks = self
+            .row
+            .states
+            .chunks(layout.block_len())
+            .zip(self.row.fields.chunks(layout.block_len()));
+        for (number, (states, fields)) in blocks.enumerate() {
+            report.survey(
+                &self.scheme.law,
+                &Block { zero, geometry, states, fields },
+                zero.load(&layout.live(number)),
+            );
+        }
+        report.finish()
+    }
+}

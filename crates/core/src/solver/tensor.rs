@@ -1,0 +1,83 @@
+//! Tensor quadrature: all that one axis contributes is also filtered along the other.
+//!
+//! The dissipation on faces stays unfiltered, because it is what damps the top modes.
+
+use super::line::LineOperator;
+use crate::block::BlockFaces;
+use crate::lanes::{Kernel, Pack};
+use crate::{End, Lanes, MAX_NODES};
+
+/// The imbalance, relative to the terms that should balance, at which adaptive filtering has ended.
+const UNSTEADY_IMBALANCE: f64 = 0.2;
+
+/// Joins the central contributions of the two axes, and adds the face dissipation.
+pub(super) struct Join<'a, const V: usize> {
+    pub operators: &'a [LineOperator; 2],
+    pub nodes_on_line: usize,
+    pub faces: &'a BlockFaces<'a, V>,
+    /// Whether to fade the filter out in elements that are far from steady.
+    pub adaptive: bool,
+    pub along_y: &'a [[Pack; V]],
+    /// The contribution of x on entry; the whole time derivative on return.
+    pub rates: &'a mut [[Pack; V]],
+}
+
+impl<const V: usize> Kernel for Join<'_, V> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<T: Lanes>(self, zero: T) {
+        let n = self.nodes_on_line.min(MAX_NODES);
+        let LineOperator { top_mode, top_share, .. } = &self.operators[0];
+        let strength = if self.adaptive { self.steadiness(zero) } else { zero.splat(1.0) };
+        for v in 0..V {
+            let (mut top_in_y, mut top_in_x) = ([zero; MAX_NODES], [zero; MAX_NODES]);
+            for a in 0..n {
+                let (mut of_x, mut of_y) = (zero, zero);
+                for b in 0..n {
+                    of_x = of_x + zero.load(&self.rates[b * n + a][v]) * top_share[b];
+                    of_y = of_y + zero.load(&self.along_y[a * n + b][v]) * top_share[b];
+                }
+                (top_in_y[a], top_in_x[a]) = (of_x * strength, of_y * strength);
+            }
+            for j in 0..n {
+                for i in 0..n {
+                    let from_x = zero.load(&self.rates[j * n + i][v]) - top_in_y[i] * top_mode[j];
+                    let from_y = zero.load(&self.along_y[j * n + i][v]) - top_in_x[j] * top_mode[i];
+                    self.rates[j * n + i][v] = (from_x + from_y).pack();
+                }
+            }
+        }
+        for (axis, [line_stride, node_stride]) in [[n, 1], [1, n]].into_iter().enumerate() {
+            for end in [End::Low, End::High] {
+                let factor = -end.outward() * self.operators[axis].lift;
+                for (line, face) in self.faces[axis][end as usize].iter().enumerate() {
+                    let rates =
+                        &mut self.rates[line * line_stride + end as usize * (n - 1) * node_stride];
+                    for v in 0..V {
+                        let dissipation =
+                            zero.load(&face.fluctuation[v]) - zero.load(&face.central[v]);
+                        rates[v] = (zero.load(&rates[v]) + dissipation * factor).pack();
+                    }
+                }
+            }
+        }
+    }
+}
+
+impl<const V: usize> Join<'_, V> {
+    /// One where the two axes cancel, as in a steady flow, falling to zero where they do not.
+    #[inline(always)]
+    fn steadiness<T: Lanes>(&self, zero: T) -> T {
+        let (mut imbalance, mut size) = (zero, zero.splat(f64::MIN_POSITIVE));
+        for (along_x, along_y) in self.rates.iter().zip(self.along_y) {
+            for v in 0..V {
+                let (a, b) = (zero.load(&along_x[v]), zero.load(&along_y[v]));
+                imbalance = imbalance + (a + b) * (a + b);
+                size = size + a * a + b * b;
+            }
+        }
+        (zero.splat(1.0) - imbalance / size * (1.0 / (UNSTEADY_IMBALANCE * UNSTEADY_IMBALANCE)))
+            .max(zero)
+    }
+}

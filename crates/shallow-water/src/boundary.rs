@@ -1,0 +1,90 @@
+//! Boundary conditions.
+
+use std::fmt;
+use std::sync::Arc;
+
+use gfq_core::Site;
+
+use crate::Water;
+
+type Function<T> = dyn Fn(&Site, f64) -> T + Send + Sync;
+
+/// A value that depends on the place along a boundary and on time.
+#[derive(Clone)]
+pub struct Signal<T = f64>(Arc<Function<T>>);
+
+impl<T> Signal<T> {
+    /// A function of a boundary node and the time. It is called at every stage, from several threads.
+    pub fn new(function: impl Fn(&Site, f64) -> T + Send + Sync + 'static) -> Self {
+        Self(Arc::new(function))
+    }
+
+    /// The value at a node and a time.
+    pub fn at(&self, site: &Site, time: f64) -> T {
+        (self.0)(site, time)
+    }
+}
+
+impl From<f64> for Signal {
+    fn from(value: f64) -> Self {
+        Self::new(move |_, _| value)
+    }
+}
+
+impl<T> fmt::Debug for Signal<T> {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str("Signal")
+    }
+}
+
+/// What lies beyond one side of the domain.
+///
+/// Each kind imposes only what the waves that enter can carry, so it suits sub- and supercritical
+/// flow. Water that flows in brings along the tangential velocity of the unperturbed initial state.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub enum Boundary {
+    /// A wall that reflects.
+    #[default]
+    Wall,
+    /// The opposite side, which must be periodic too.
+    Periodic,
+    /// The unperturbed initial state. Waves leave.
+    Open,
+    /// This state, as it is.
+    State(Signal<Water>),
+    /// This discharge per unit width, positive into the domain. If the flow enters supercritically,
+    /// its depth is that of a supercritical initial state, or else the critical one.
+    Discharge(Signal),
+    /// This discharge, and this depth for as long as the flow enters supercritically.
+    Inflow(Signal, Signal),
+    /// This surface elevation. Supercritical flow leaves freely, unless the level drives a jump upstream.
+    Level(Signal),
+    /// A wave of this surface elevation comes in over the initial state. Reflections leave.
+    Wave(Signal),
+}
+
+/// The boundaries of a problem. A line has no use for `bottom` and `top`.
+#[derive(Clone, Debug, Default)]
+pub struct Boundaries {
+    /// At the low end of x.
+    pub left: Boundary,
+    /// At the high end of x.
+    pub right: Boundary,
+    /// At the low end of y.
+    pub bottom: Boundary,
+    /// At the high end of y.
+    pub top: Boundary,
+}
+
+impl Boundaries {
+    /// The same on every side.
+    pub fn all(boundary: Boundary) -> Self {
+        Self {
+            left: boundary.clone(),
+            right: boundary.clone(),
+            bottom: boundary.clone(),
+            top: boundary,
+        }
+    }
+}

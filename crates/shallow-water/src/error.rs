@@ -1,0 +1,93 @@
+//! Why a problem cannot be set up or solved.
+
+use std::fmt;
+
+/// A place on a line or in the plane.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Position {
+    /// Along x.
+    pub x: f64,
+    /// Along y, in 2D.
+    pub y: Option<f64>,
+}
+
+impl Position {
+    pub(crate) fn of(site: &gfq_core::Site, mesh: &gfq_core::Mesh) -> Self {
+        Self { x: site.x, y: mesh.is_planar().then_some(site.y) }
+    }
+
+    pub(crate) fn on_line(x: f64) -> Self {
+        Self { x, y: None }
+    }
+}
+
+/// Six significant digits, without trailing zeros.
+fn rounded(value: f64) -> f64 {
+    format!("{value:.5e}").parse().unwrap_or(value)
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "x = {}", rounded(self.x))?;
+        self.y.map_or(Ok(()), |y| write!(formatter, ", y = {}", rounded(y)))
+    }
+}
+
+/// A problem that is stated wrongly, or a flow that cannot be computed.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A setting is out of range or contradicts another.
+    #[error("{0}")]
+    Setting(&'static str),
+    /// A field of the ground is not finite, or a friction coefficient is out of range.
+    #[error(
+        "the bed, its slope, the Coriolis parameter or the friction coefficient is not valid at {0}"
+    )]
+    Ground(Position),
+    /// The initial depth is negative, or the initial state is not finite.
+    #[error("the initial depth is negative or the initial state is not finite at {0}")]
+    InitialState(Position),
+    /// The initial state has dry land, and there is no limiter.
+    #[error("the bed is dry at {0}, which needs the limiter")]
+    Dry(Position),
+    /// A steady flow reaches its critical depth, or dries out.
+    #[error(
+        "the steady flow chokes near {0}: it has too little energy to go on without turning critical"
+    )]
+    Choked(Position),
+    /// A moving steady flow meets a step in the bed.
+    #[error("the bed has a step at {0}, across which a moving steady state is not solved")]
+    Step(Position),
+    /// The depth turned negative during a run.
+    #[error("the depth turned negative at t = {}, {position}", rounded(*.time))]
+    #[non_exhaustive]
+    NegativeDepth {
+        /// When.
+        time: f64,
+        /// Where.
+        position: Position,
+    },
+    /// The solution stopped being finite during a run.
+    #[error("the solution stopped being a number (NaN or infinite) at t = {}, {position}", rounded(*.time))]
+    #[non_exhaustive]
+    NotFinite {
+        /// When.
+        time: f64,
+        /// Where.
+        position: Position,
+    },
+    /// The time step shrank to nothing.
+    #[error("the time step shrank to nothing at t = {}; the flow is fastest at {position}", rounded(*.time))]
+    #[non_exhaustive]
+    Stalled {
+        /// When.
+        time: f64,
+        /// Where the flow is fastest.
+        position: Position,
+    },
+    /// A flow did not come to rest in the sense of [`Simulation::settle`](crate::Simulation::settle).
+    #[error("the flow does not settle to a steady state")]
+    Unsettled,
+}

@@ -1,0 +1,123 @@
+//! The cell entropy correction: a viscosity α of either sign in each element, chosen so that the
+//! element's energy changes as its balance says. It moves neither volume nor momentum.
+
+use gfq_core::{End, Lanes, MAX_NODES, Values};
+
+use super::equations::{dot, entropy_flux, surface};
+use super::{ENERGY_DEFECT, ShallowWater, Stage};
+use crate::EntropyBalance;
+
+/// The paper's floor under ‖∇W‖², which keeps α finite in flat elements.
+const FLAT: f64 = 1e-8;
+const MOST_NODES: usize = MAX_NODES * MAX_NODES;
+
+impl ShallowWater {
+    /// Corrects `rates`, and returns the stiffness that this adds. `friction_loss` is each element's.
+    /// Troubled elements are left alone: a shock must lose energy.
+    #[inline(always)]
+    pub(super) fn correct_entropy<T: Lanes>(
+        &self,
+        stage: &Stage<T>,
+        friction_loss: T,
+        troubled: T::Mask,
+        rates: &mut Values<T, 3>,
+    ) -> T {
+        let block = &stage.block;
+        let zero = block.zero();
+        let datum = surface(&block.node(0));
+        let mut variables = [[zero; 3]; MOST_NODES];
+        for k in 0..block.weights().len() {
+            variables[k] = self.equations.entropy_variables(&block.node(k), datum);
+        }
+
+        let area = block.area();
+        let analytic = self.scheme.entropy_balance == EntropyBalance::Analytic;
+        let mut defect = self.face_defect(stage, &variables, analytic);
+        if analytic {
+            defect = defect + friction_loss;
+            for (k, &weight) in block.weights().iter().enumerate() {
+                defect = defect + dot(variables[k], rates.get(k)) * (weight * area);
+            }
+        }
+
+        let mut diffusion = [[zero; 3]; MOST_NODES];
+        let norm = self.diffuse(stage, &variables, &mut diffusion);
+        let viscosity = T::select(troubled, zero, defect / norm.max(zero.splat(FLAT)));
+        for (k, &weight) in block.weights().iter().enumerate() {
+            rates.add(k, viscosity * (-1.0 / (weight * area)), diffusion[k]);
+        }
+        // The spectral radius of the element's Laplacian is at most the sum of the squared lifts.
+        viscosity.abs()
+            * block.axes().iter().map(|&axis| block.lift(axis) * block.lift(axis)).sum::<f64>()
+    }
+
+    /// The faces' share of Ψ - Φ. For the global flux balance that is all: the volume terms cancel.
+    #[inline(always)]
+    fn face_defect<T: Lanes>(&self, stage: &Stage<T>, variables: &[[T; 3]], analytic: bool) -> T {
+        let block = &stage.block;
+        let mut defect = block.zero();
+        for &axis in block.axes() {
+            for (line, weight) in block.line_weights().iter().enumerate() {
+                for end in [End::Low, End::High] {
+                    let mut share = stage.face_notes(axis, line, end)[ENERGY_DEFECT];
+                    if analytic {
+                        let k = block.end_index(axis, line, end);
+                        let flux =
+                            entropy_flux(block.node(k).state[1 + axis as usize], variables[k]);
+                        share = share
+                            + (flux + dot(variables[k], stage.fluctuation(axis, line, end)))
+                                * end.outward();
+                    }
+                    defect = defect + share * (weight * block.area() / block.width(axis));
+                }
+            }
+        }
+        defect
+    }
+
+    /// Adds ∫ ∇φₖ · A₀ ∇W to `diffusion`, with A₀ = ∂U/∂W, and returns ∫ ∇W · A₀ ∇W.
+    #[inline(always)]
+    fn diffuse<T: Lanes>(
+        &self,
+        stage: &Stage<T>,
+        variables: &[[T; 3]],
+        diffusion: &mut [[T; 3]],
+    ) -> T {
+        let block = &stage.block;
+        let (basis, zero) = (block.basis(), block.zero());
+        let mut norm = zero;
+        for &axis in block.axes() {
+            let scale = block.area() / (block.width(axis) * block.width(axis));
+            for line in 0..block.line_weights().len() {
+                for i in 0..=basis.degree() {
+                    let (k, row) = (block.index(axis, line, i), basis.derivative(i));
+                    let mut gradient = [zero; 3];
+                    for (m, &entry) in row.iter().enumerate() {
+                        for v in 0..3 {
+                            gradient[v] = gradient[v]
+                                + (variables[block.index(axis, line, m)][v] - variables[k][v])
+                                    * entry;
+                        }
+                    }
+                    let ([_, u, v], h) = (variables[k], block.node(k).state[0]);
+                    let weight = block.weights()[k] * scale;
+                    let mass = (gradient[0] + u * gradient[1] + v * gradient[2])
+                        * (weight / self.equations.physics.gravity);
+                    let flux = [
+                        mass,
+                        u * mass + h * gradient[1] * weight,
+                        v * mass + h * gradient[2] * weight,
+                    ];
+                    norm = norm + dot(gradient, flux);
+                    for (m, &entry) in row.iter().enumerate() {
+                        let target = &mut diffusion[block.index(axis, line, m)];
+                        for v in 0..3 {
+                            target[v] = target[v] + flux[v] * entry;
+                        }
+                    }
+                }
+            }
+        }
+        norm
+    }
+}

@@ -1,0 +1,217 @@
+//! Numerical fluxes, on faces and between the subcells of troubled elements.
+
+use gfq_core::{Axis, Face, Real};
+
+use super::equations::{BED, Equations, Node, dot, entropy_flux};
+use crate::Flux;
+
+/// Roe's linearisation may give negative depths beyond this ratio of depths.
+const ROE_DEPTH_RATIO: f64 = 0.2;
+
+/// Puts the component along `axis` second. Doing it twice changes nothing.
+#[inline(always)]
+pub(super) fn turned<T: Copy>(axis: Axis, [first, x, y]: [T; 3]) -> [T; 3] {
+    if axis == Axis::X { [first, x, y] } else { [first, y, x] }
+}
+
+/// The water on one side of a face, with the component across the face first.
+#[derive(Clone, Copy)]
+pub(super) struct Trace<T> {
+    pub h: T,
+    bed: T,
+    discharge: [T; 2],
+    velocity: [T; 2],
+}
+
+impl<T: Real> Trace<T> {
+    #[inline(always)]
+    pub fn new(h: T, bed: T, velocity: [T; 2]) -> Self {
+        Self { h, bed, discharge: [h * velocity[0], h * velocity[1]], velocity }
+    }
+}
+
+/// The two sides of a face, brought onto one bed.
+pub(super) struct Pair<T> {
+    pub left: Trace<T>,
+    pub right: Trace<T>,
+    /// On each side, the change of flux that the bed's force does not balance. None on a continuous bed.
+    shifts: Option<[[T; 3]; 2]>,
+}
+
+impl Equations {
+    #[inline(always)]
+    pub(super) fn trace<T: Real>(&self, axis: Axis, node: &Node<T>) -> Trace<T> {
+        let state @ [h, across, along] = turned(axis, node.state);
+        Trace {
+            h,
+            bed: node.fields[BED],
+            discharge: [across, along],
+            velocity: self.velocity(state),
+        }
+    }
+
+    /// The hydrostatic reconstruction of Chen and Noelle (2017), which keeps lakes at rest and
+    /// depths positive, and still pulls a film down a step that is higher than the film is deep.
+    #[inline(always)]
+    pub(super) fn pair<T: Real>(&self, left: Trace<T>, right: Trace<T>) -> Pair<T> {
+        let stepped = left.bed.below(right.bed) | right.bed.below(left.bed);
+        if !T::any(stepped) {
+            return Pair { left, right, shifts: None };
+        }
+        let sill = left.bed.max(right.bed).min((left.h + left.bed).min(right.h + right.bed));
+        let (left, left_shift) = self.onto_sill(left, sill, stepped);
+        let (right, right_shift) = self.onto_sill(right, sill, stepped);
+        Pair { left, right, shifts: Some([left_shift, right_shift]) }
+    }
+
+    #[inline(always)]
+    fn onto_sill<T: Real>(&self, side: Trace<T>, sill: T, stepped: T::Mask) -> (Trace<T>, [T; 3]) {
+        let zero = sill.splat(0.0);
+        let (rise, drop) = ((sill - side.bed).max(zero), (side.bed - sill).max(zero));
+        let h = T::select(sill.below(side.h + side.bed), (side.h - rise).max(zero), zero);
+        let lost = T::select(stepped, h - side.h, zero);
+        let [u, v] = side.velocity;
+        let fall = T::select(stepped, side.h * drop * self.physics.gravity, zero);
+        let discharge = [
+            T::select(stepped, h * u, side.discharge[0]),
+            T::select(stepped, h * v, side.discharge[1]),
+        ];
+        let raised = Trace {
+            h: T::select(stepped, h, side.h),
+            bed: T::select(stepped, sill, side.bed),
+            discharge,
+            ..side
+        };
+        let mass = discharge[0] - side.discharge[0];
+        (raised, [mass, lost * u * u - fall, lost * u * v])
+    }
+
+    /// The change of flux from `left` to `right` less the force of the bed, where the surface climbs by `climb`.
+    #[inline(always)]
+    fn flux_jump<T: Real>(&self, left: &Trace<T>, right: &Trace<T>, climb: T) -> [T; 3] {
+        let pressure = (left.h + right.h) * climb * (0.5 * self.physics.gravity);
+        [
+            right.discharge[0] - left.discharge[0],
+            right.discharge[0] * right.velocity[0] - left.discharge[0] * left.velocity[0]
+                + pressure,
+            right.discharge[0] * right.velocity[1] - left.discharge[0] * left.velocity[1],
+        ]
+    }
+
+    /// What a subcell loses between its two edges.
+    #[inline(always)]
+    pub(super) fn imbalance<T: Real>(&self, low: &Trace<T>, high: &Trace<T>) -> [T; 3] {
+        self.flux_jump(low, high, (high.h + high.bed) - (low.h + low.bed))
+    }
+
+    /// The flux of a pair, in the frame of its face.
+    #[inline(always)]
+    pub(super) fn flux<T: Real>(&self, kind: Flux, pair: &Pair<T>) -> (Face<T, 3>, [T; 3]) {
+        let (left, right) = (&pair.left, &pair.right);
+        let jump = [
+            right.h - left.h,
+            right.discharge[0] - left.discharge[0],
+            right.discharge[1] - left.discharge[1],
+        ];
+        let [mass, across, along] = self.flux_jump(left, right, jump[0]);
+        let half_jump = [mass * 0.5, across * 0.5, along * 0.5];
+        let dissipation = if kind == Flux::Roe {
+            self.roe(left, right, jump)
+        } else {
+            self.rusanov(left, right, jump)
+        };
+        let mut face = Face::new(half_jump, dissipation);
+        if let Some(shifts) = pair.shifts {
+            for side in 0..2 {
+                for v in 0..3 {
+                    face.dissipation[side][v] = dissipation[v] + shifts[side][v];
+                }
+            }
+        }
+        (face, dissipation)
+    }
+
+    #[inline(always)]
+    fn rusanov<T: Real>(&self, left: &Trace<T>, right: &Trace<T>, jump: [T; 3]) -> [T; 3] {
+        let celerity = (left.h.max(right.h) * self.physics.gravity).abs().sqrt();
+        let factor = (left.velocity[0].abs().max(right.velocity[0].abs()) + celerity) * -0.5;
+        [factor * jump[0], factor * jump[1], factor * jump[2]]
+    }
+
+    #[inline(always)]
+    fn roe<T: Real>(&self, left: &Trace<T>, right: &Trace<T>, jump: [T; 3]) -> [T; 3] {
+        let floor = left.h.splat(self.dry_depth);
+        let (h_left, h_right) = (left.h.max(floor), right.h.max(floor));
+        let (root_left, root_right) = (h_left.sqrt(), h_right.sqrt());
+        let celerity = ((h_left + h_right) * (0.5 * self.physics.gravity)).sqrt();
+        // One division serves the averages and the wave strengths.
+        let inverse = floor.splat(1.0) / ((root_left + root_right) * celerity);
+        let u =
+            (root_left * left.velocity[0] + root_right * right.velocity[0]) * (inverse * celerity);
+        let v =
+            (root_left * left.velocity[1] + root_right * right.velocity[1]) * (inverse * celerity);
+        let split = (jump[1] - u * jump[0]) * (inverse * (root_left + root_right));
+
+        // The entropy fix: a wave is damped at least by the rate at which it fans out.
+        let spread = right.velocity[0] - left.velocity[0];
+        let celerity_jump = (root_right - root_left) * self.physics.gravity.sqrt();
+        let slow = (u - celerity).abs().max(spread - celerity_jump) * (jump[0] - split) * -0.25;
+        let fast = (u + celerity).abs().max(spread + celerity_jump) * (jump[0] + split) * -0.25;
+        let shear = u.abs() * (jump[2] - v * jump[0]) * -0.5;
+        let mut dissipation =
+            [slow + fast, slow * (u - celerity) + fast * (u + celerity), (slow + fast) * v + shear];
+
+        let violent = h_left.min(h_right).below(h_left.max(h_right) * ROE_DEPTH_RATIO + floor)
+            | celerity.below(spread);
+        if T::any(violent) {
+            let safe = self.rusanov(left, right, jump);
+            for v in 0..3 {
+                dissipation[v] = T::select(violent, safe[v], dissipation[v]);
+            }
+        }
+        dissipation
+    }
+
+    /// The entropy variables and energy flux of a trace, with the surface measured from `datum`.
+    #[inline(always)]
+    fn energy_terms<T: Real>(&self, side: &Trace<T>, datum: T) -> ([T; 3], T) {
+        let [u, v] = side.velocity;
+        let variables =
+            [(side.h + (side.bed - datum)) * self.physics.gravity - (u * u + v * v) * 0.5, u, v];
+        (variables, entropy_flux(side.discharge[0], variables))
+    }
+
+    /// The numerical energy flux {F_η} + {W}·d.
+    pub(super) fn energy_flux(&self, pair: &Pair<f64>, dissipation: [f64; 3]) -> f64 {
+        let [(left, left_flux), (right, right_flux)] =
+            [&pair.left, &pair.right].map(|side| self.energy_terms(side, 0.0));
+        0.5 * (left_flux + right_flux + dot(left, dissipation) + dot(right, dissipation))
+    }
+
+    /// For each of the two elements, the energy that should leave it through this face less the
+    /// energy that the face terms remove. `cancelled` is the dissipation that the correction undoes.
+    #[inline(always)]
+    pub(super) fn energy_defects<T: Real>(
+        &self,
+        pair: &Pair<T>,
+        half_jump: [T; 3],
+        cancelled: Option<[T; 3]>,
+    ) -> [T; 2] {
+        let (left, left_flux) = self.energy_terms(&pair.left, pair.left.bed);
+        let (right, right_flux) = self.energy_terms(&pair.right, pair.left.bed);
+        let mut shared = right_flux - left_flux;
+        if let Some(dissipation) = cancelled {
+            shared = shared
+                + dot([right[0] - left[0], right[1] - left[1], right[2] - left[2]], dissipation);
+        }
+        [shared * 0.5 - dot(left, half_jump), shared * 0.5 - dot(right, half_jump)]
+    }
+}
+
+/// A face of the frame of `axis`, back in the frame of the mesh.
+#[inline(always)]
+pub(super) fn turned_face<T: Real>(axis: Axis, mut face: Face<T, 3>) -> Face<T, 3> {
+    face.half_jump = turned(axis, face.half_jump);
+    face.dissipation = [turned(axis, face.dissipation[0]), turned(axis, face.dissipation[1])];
+    face
+}

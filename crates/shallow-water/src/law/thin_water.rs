@@ -1,0 +1,60 @@
+//! Guards for thin water: friction that is too stiff for the step, and depths below zero.
+
+use gfq_core::{Lanes, Values};
+
+use super::{ShallowWater, Stage};
+
+/// Friction is tamed where its rate times the time step exceeds this.
+pub(super) const STIFF_FRICTION: f64 = 0.125;
+
+impl ShallowWater {
+    /// Slows the whole momentum equation where friction is too stiff for the step, as in a film.
+    /// Scaling every term alike leaves the balance of friction and slope as it is.
+    #[inline(always)]
+    pub(super) fn tame_friction<T: Lanes>(&self, stage: &Stage<T>, rates: &mut Values<T, 3>) {
+        let one = stage.block.zero().splat(1.0);
+        for k in 0..stage.block.weights().len() {
+            let slowing = stage.note(k) * (0.5 * stage.step / STIFF_FRICTION) + 0.5;
+            if T::any(one.below(slowing)) {
+                let ([h, hu, hv], factor) = (rates.get(k), one / slowing.max(one));
+                rates.set(k, [h, hu * factor, hv * factor]);
+            }
+        }
+    }
+
+    /// Pulls an element with a negative depth towards its mean (Zhang and Shu 2010), and stops dry nodes.
+    #[inline(always)]
+    pub(super) fn keep_positive<T: Lanes>(&self, weights: &[f64], states: &mut Values<T, 3>) {
+        let mut shallowest = states.get(0)[0];
+        for k in 1..weights.len() {
+            shallowest = shallowest.min(states.get(k)[0]);
+        }
+        let (zero, dry) = (shallowest.splat(0.0), shallowest.splat(self.equations.dry_depth));
+        if !T::any(shallowest.below(dry)) {
+            return;
+        }
+        let mut mean = [zero; 3];
+        for (k, &weight) in weights.iter().enumerate() {
+            for v in 0..3 {
+                mean[v] = mean[v] + states.get(k)[v] * weight;
+            }
+        }
+        // A mean that is negative beyond round-off means that the step was too long.
+        let mean_depth = T::select(
+            mean[0].below(dry * -1e-7),
+            zero.splat(f64::NAN),
+            mean[0].max(zero) + mean[0] * 0.0,
+        );
+        let pull = mean_depth / (mean_depth - shallowest).max(zero.splat(f64::MIN_POSITIVE));
+        let [u, v] = self.equations.velocity(mean);
+        let (negative, overdrawn) = (shallowest.below(zero), shallowest.below(-dry));
+        for k in 0..weights.len() {
+            let [h, hu, hv] = states.get(k);
+            let h = T::select(negative, (h - shallowest) * pull, h);
+            // The old discharges over the new depths could be any speed at all.
+            let (hu, hv) = (T::select(overdrawn, h * u, hu), T::select(overdrawn, h * v, hv));
+            states
+                .set(k, [h, T::select(h.below(dry), zero, hu), T::select(h.below(dry), zero, hv)]);
+        }
+    }
+}

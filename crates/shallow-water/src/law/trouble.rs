@@ -1,0 +1,78 @@
+//! Finding the elements in which polynomials fail: at shores, and at shocks.
+//!
+//! Every threshold is a ratio of depths, so a flume and an ocean are treated alike.
+
+use gfq_core::{End, Lanes};
+
+use super::equations::surface;
+use super::{DEPTH_JUMP, ShallowWater, Stage};
+
+/// An element is a shore if its shallowest node has less than this share of its deepest...
+const SHORE_RATIO: f64 = 0.05;
+/// ...or less than this share of the problem's depth. At twice either it is open water.
+const THIN_DEPTH: f64 = 1e-4;
+
+/// Roughness is measured against the surface's range in the element plus this share of the depth.
+const DEPTH_SHARE: f64 = 0.3;
+/// The roughness, over the end weight w₀, at which blending starts and at which it is complete.
+/// Finite volumes themselves leave jumps of w₀ times the range, which must not keep them on.
+const SHOCK_RAMP: [f64; 2] = [0.12, 0.36];
+/// Linear elements have large jumps even in smooth flow.
+const LINEAR_TOLERANCE: f64 = 1.7;
+
+/// How much the top mode counts beside a jump. At low degrees it is mostly honest slope or curvature.
+fn top_mode_weight(degree: usize) -> f64 {
+    match degree {
+        1 => 0.0,
+        2 => 0.2,
+        _ => 0.5,
+    }
+}
+
+impl ShallowWater {
+    /// The share of finite volumes in each element: exactly zero where the flow is smooth and wet.
+    #[inline(always)]
+    pub(super) fn trouble<T: Lanes>(&self, stage: &Stage<T>) -> T {
+        let block = &stage.block;
+        let (zero, basis, first) = (block.zero(), block.basis(), block.node(0));
+        let (mut shallowest, mut deepest) = (first.state[0], first.state[0]);
+        let (mut lowest, mut highest) = (surface(&first), surface(&first));
+        for k in 1..block.weights().len() {
+            let node = block.node(k);
+            (shallowest, deepest) = (shallowest.min(node.state[0]), deepest.max(node.state[0]));
+            (lowest, highest) = (lowest.min(surface(&node)), highest.max(surface(&node)));
+        }
+
+        // Jumps on faces show a shock on its way through; the top mode shows one that stands inside.
+        let (mut jump, mut top_mode) = (zero, zero);
+        for &axis in block.axes() {
+            for line in 0..block.line_weights().len() {
+                let [low, high] = [
+                    stage.face_notes(axis, line, End::Low),
+                    stage.face_notes(axis, line, End::High),
+                ];
+                jump = jump.max(low[DEPTH_JUMP].max(high[DEPTH_JUMP]));
+                let mut amplitude = zero;
+                for (i, &share) in basis.top_mode_shares().iter().enumerate() {
+                    amplitude =
+                        amplitude + surface(&block.node(block.index(axis, line, i))) * share;
+                }
+                top_mode = top_mode.max(amplitude.abs());
+            }
+        }
+        let roughness = jump.max(top_mode * top_mode_weight(basis.degree()));
+        let tolerance =
+            basis.weights()[0] * if basis.degree() == 1 { LINEAR_TOLERANCE } else { 1.0 };
+        let allowed =
+            (highest - lowest + deepest * DEPTH_SHARE + self.equations.dry_depth) * tolerance;
+        let shore_depth = deepest * SHORE_RATIO + THIN_DEPTH * self.depth_scale;
+        if !T::any((allowed * SHOCK_RAMP[0]).below(roughness) | shallowest.below(shore_depth * 2.0))
+        {
+            return zero;
+        }
+        let shock =
+            (roughness - allowed * SHOCK_RAMP[0]) / (allowed * (SHOCK_RAMP[1] - SHOCK_RAMP[0]));
+        let shore = (shore_depth * 2.0 - shallowest) / shore_depth;
+        shore.max(shock).max(zero).min(stage.live)
+    }
+}

@@ -1,0 +1,185 @@
+//! A problem on its way through time.
+
+use gfq_core::{Axis, Breakdown, Mesh, Progress, Site, Solver};
+
+use crate::law::equations::{BED, FIELDS};
+use crate::law::{ENERGY_OUT, FRICTION_LOSS, ShallowWater, VOLUME_OUT};
+use crate::{Error, Position, Problem, Water};
+
+/// The totals of a simulation. `volume + volume_out` is constant; so, but for the scheme's own
+/// dissipation, is `energy + energy_out + friction_loss`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Budget {
+    /// The volume in the domain.
+    pub volume: f64,
+    /// The energy in the domain, per unit density.
+    pub energy: f64,
+    /// The volume that has left through the boundaries.
+    pub volume_out: f64,
+    /// The energy that has left through the boundaries.
+    pub energy_out: f64,
+    /// The energy that friction has taken.
+    pub friction_loss: f64,
+}
+
+/// A shallow water flow that advances in time.
+///
+/// Large 2D meshes use the threads of the current rayon pool. Results do not depend on their number.
+pub struct Simulation {
+    solver: Solver<ShallowWater, 3, FIELDS>,
+}
+
+impl Simulation {
+    /// Checks a problem, and puts it at time zero.
+    pub fn new(problem: Problem) -> Result<Self, Error> {
+        Ok(Self { solver: problem.into_solver()? })
+    }
+
+    /// The mesh.
+    pub fn mesh(&self) -> &Mesh {
+        self.solver.mesh()
+    }
+
+    /// The time reached.
+    pub fn time(&self) -> f64 {
+        self.progress().time
+    }
+
+    /// How far the run has come. `least` is the least depth so far.
+    pub fn progress(&self) -> Progress {
+        self.solver.progress()
+    }
+
+    /// The water at a lattice node. Panics if the mesh has no such node.
+    #[inline]
+    pub fn water(&self, index: [usize; 2]) -> Water {
+        self.solver.state().get(index).into()
+    }
+
+    /// The bed at a lattice node. Panics if the mesh has no such node.
+    #[inline]
+    pub fn bed(&self, index: [usize; 2]) -> f64 {
+        self.solver.fields().get(index)[BED]
+    }
+
+    /// The bed and the water at any point, from the polynomials of its element.
+    ///
+    /// At a shore the polynomials mean little, and may give a negative depth; there the nearest node is read.
+    pub fn sample(&self, point: [f64; 2]) -> (f64, Water) {
+        let stencil = self.mesh().stencil(point);
+        let dry_depth = self.solver.law().equations.dry_depth;
+        let mut sums = [0.0; 4];
+        for (index, share) in stencil.clone() {
+            let Water { h, hu, hv } = self.water(index);
+            sums.iter_mut()
+                .zip([self.bed(index), h, hu, hv])
+                .for_each(|(sum, value)| *sum += share * value);
+        }
+        let [bed, h, hu, hv] = sums;
+        if h > 0.0 && stencil.clone().all(|(index, _)| self.water(index).h > dry_depth) {
+            return (bed, Water { h, hu, hv });
+        }
+        let nearest = stencil.max_by(|a, b| a.1.total_cmp(&b.1)).map_or([0; 2], |(index, _)| index);
+        (self.bed(nearest), self.water(nearest))
+    }
+
+    /// The totals now. What has left is counted only if [`Scheme::budget`](crate::Scheme::budget) is set.
+    pub fn budget(&self) -> Budget {
+        let gravity = self.solver.law().equations.physics.gravity;
+        let (mut volume, mut energy) = (CompensatedSum::default(), CompensatedSum::default());
+        for site in self.mesh().sites() {
+            let water = self.water(site.index);
+            volume.add(site.weight * water.h);
+            energy.add(site.weight * water.energy(self.bed(site.index), gravity));
+        }
+        let ledger = self.progress().ledger;
+        Budget {
+            volume: volume.sum,
+            energy: energy.sum,
+            volume_out: ledger[VOLUME_OUT],
+            energy_out: ledger[ENERGY_OUT],
+            friction_loss: ledger[FRICTION_LOSS],
+        }
+    }
+
+    /// Takes one step towards `target`, landing on it exactly when it is within reach.
+    pub fn step(&mut self, target: f64) -> Result<(), Error> {
+        self.solver.step(target).map_err(|breakdown| self.explain(breakdown))
+    }
+
+    /// Advances to exactly `time`.
+    pub fn advance_to(&mut self, time: f64) -> Result<(), Error> {
+        self.solver.advance_to(time).map_err(|breakdown| self.explain(breakdown))
+    }
+
+    /// Advances until the flow changes by no more than round-off. This finds the steady state of any
+    /// scheme, provided that the boundaries or friction let disturbances die.
+    pub fn settle(&mut self) -> Result<(), Error> {
+        const MOST_CROSSINGS: usize = 2000;
+        let law = self.solver.law();
+        let (depth, celerity) =
+            (law.depth_scale, (law.depth_scale * law.equations.physics.gravity).sqrt());
+        let [start, end] = self.mesh().extent(Axis::X);
+        let mut last_change = f64::INFINITY;
+        for _ in 0..MOST_CROSSINGS {
+            let before = self.solver.state().clone();
+            self.advance_to(self.time() + (end - start) / celerity)?;
+            let change_at = |site: Site| {
+                let ([h, hu, hv], now) = (before.get(site.index), self.water(site.index));
+                ((now.h - h).abs() + ((now.hu - hu).abs() + (now.hv - hv).abs()) / celerity) / depth
+            };
+            let change = self.mesh().sites().map(change_at).fold(0.0, f64::max);
+            if change < 1e-12 && change >= last_change {
+                return Ok(());
+            }
+            last_change = change;
+        }
+        Err(Error::Unsettled)
+    }
+
+    /// Takes up an earlier run of the same problem, from its progress and its water at each node.
+    pub fn restore(&mut self, progress: Progress, mut water: impl FnMut(&Site) -> Water) {
+        let mesh = self.mesh().clone();
+        self.solver.restore(progress, |state| {
+            mesh.sites().for_each(|site| state.set(site.index, water(&site).into()))
+        });
+    }
+
+    fn explain(&self, breakdown: Breakdown) -> Error {
+        let mesh = self.mesh();
+        let worst = |badness: &dyn Fn(&Site) -> f64| {
+            let site = mesh.sites().max_by(|a, b| badness(a).total_cmp(&badness(b)));
+            Position::of(&site.unwrap_or_else(|| mesh.site([0; 2])), mesh)
+        };
+        let rejected = |site: &Site| self.solver.rejected().get(site.index);
+        let Breakdown::Inadmissible { time } = breakdown else {
+            let position = worst(&|site| {
+                self.water(site.index).velocity().iter().map(|part| part.abs()).sum()
+            });
+            return Error::Stalled { time: self.time(), position };
+        };
+        match mesh.sites().find(|site| !rejected(site).iter().all(|value| value.is_finite())) {
+            Some(site) => Error::NotFinite { time, position: Position::of(&site, mesh) },
+            None if mesh.sites().any(|site| rejected(&site)[0] < 0.0) => {
+                Error::NegativeDepth { time, position: worst(&|site| -rejected(site)[0]) }
+            }
+            None => Error::NotFinite { time, position: worst(&|site| rejected(site)[1].abs()) },
+        }
+    }
+}
+
+/// Kahan's sum, so that totals over millions of nodes show drifts of the size of round-off.
+#[derive(Default)]
+struct CompensatedSum {
+    sum: f64,
+    lost: f64,
+}
+
+impl CompensatedSum {
+    fn add(&mut self, value: f64) {
+        let corrected = value - self.lost;
+        let sum = self.sum + corrected;
+        (self.lost, self.sum) = ((sum - self.sum) - corrected, sum);
+    }
+}
