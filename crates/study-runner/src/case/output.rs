@@ -1,0 +1,150 @@
+//! `[output]`: what is written, and when.
+
+use std::collections::HashSet;
+
+use super::context::Context;
+use super::domain::Domain;
+use super::time::Time;
+use crate::document::{Node, Place, Table};
+use crate::error::Result;
+
+#[rustfmt::skip]
+pub const KEYS: &[&str] = &[
+    "every", "times", "gauges", "gauge_every", "netcdf", "vtk", "picture", "budget",
+    "checkpoint_seconds",
+];
+
+const MAX_TIMES: usize = 1_000_000;
+const MAX_GAUGES: usize = 10_000;
+/// Times closer than this, relative to their size, differ only by round-off.
+const TWINS: f64 = 1e-12;
+
+#[derive(Clone, Debug)]
+pub struct Gauge {
+    pub name: String,
+    pub x: f64,
+    /// Absent in 1D.
+    pub y: Option<f64>,
+    pub place: Place,
+}
+
+#[derive(Clone, Debug)]
+pub struct Output {
+    pub every: Option<f64>,
+    pub times: Vec<f64>,
+    pub gauges: Vec<Gauge>,
+    pub gauge_every: Option<f64>,
+    pub netcdf: bool,
+    pub vtk: bool,
+    pub picture: bool,
+    pub budget: bool,
+    /// By the wall clock. Zero means after every step.
+    pub checkpoint_seconds: f64,
+}
+
+impl Output {
+    pub(super) fn read(
+        table: &Table,
+        domain: &Domain,
+        time: &Time,
+        context: &Context,
+    ) -> Result<Self> {
+        let every = context.optional_positive(table, "every")?;
+        let gauge_every = context.optional_positive(table, "gauge_every")?;
+        let multiples = |step: Option<f64>| step.map_or(0.0, |step| time.end.unwrap_or(0.0) / step);
+        let listed = table.list("times");
+        for (key, count) in [
+            ("times", listed.len() as f64),
+            ("every", multiples(every) + listed.len() as f64),
+            ("gauge_every", multiples(gauge_every)),
+        ] {
+            if count.round() > MAX_TIMES as f64 {
+                let message = format!("gives more than {MAX_TIMES} output times; write less often");
+                return Err(table.error(key, message));
+            }
+        }
+        let not_negative = |node| context.not_negative(node);
+        Ok(Self {
+            every,
+            times: listed.iter().map(not_negative).collect::<Result<_>>()?,
+            gauges: read_gauges(table, domain, context)?,
+            gauge_every,
+            netcdf: table.or("netcdf", true)?,
+            vtk: table.or("vtk", false)?,
+            picture: table.or("picture", true)?,
+            budget: table.or("budget", true)?,
+            checkpoint_seconds: table.get("checkpoint_seconds").map_or(Ok(60.0), not_negative)?,
+        })
+    }
+
+    pub(super) fn frame_times(&self, end: f64) -> Vec<f64> {
+        let ends = if end > 0.0 { vec![0.0, end] } else { vec![0.0] };
+        let listed = joined(ends, self.times.iter().copied().filter(|&time| time < end));
+        joined(listed, multiples(self.every, end))
+    }
+
+    pub(super) fn gauge_times(&self, end: f64) -> Vec<f64> {
+        joined(self.frame_times(end), multiples(self.gauge_every, end))
+    }
+}
+
+/// The multiples of `step` between 0 and `end`.
+fn multiples(step: Option<f64>, end: f64) -> impl Iterator<Item = f64> {
+    let all = step.into_iter().flat_map(|step| (1_u32..).map(move |n| tidy(f64::from(n) * step)));
+    all.take_while(move |&time| time < end)
+}
+
+/// The short decimal that `time` misses only by round-off, if there is one.
+fn tidy(time: f64) -> f64 {
+    let short = format!("{time:.12e}").parse().unwrap_or(time);
+    if (short - time).abs() <= 2.0 * f64::EPSILON * time { short } else { time }
+}
+
+/// The sorted times `kept`, and those of `more` that have no twin among them.
+fn joined(mut kept: Vec<f64>, more: impl Iterator<Item = f64>) -> Vec<f64> {
+    let are_twins = |a: f64, b: f64| (a - b).abs() <= TWINS * a.max(b);
+    let is_new = |&time: &f64| {
+        let next = kept.partition_point(|&other| other < time);
+        !kept[next.saturating_sub(1)..].iter().take(2).any(|&other| are_twins(time, other))
+    };
+    let new: Vec<f64> = more.filter(is_new).collect();
+    kept.extend(new);
+    kept.sort_by(f64::total_cmp);
+    kept.dedup_by(|a, b| are_twins(*a, *b));
+    kept
+}
+
+fn read_gauges(table: &Table, domain: &Domain, context: &Context) -> Result<Vec<Gauge>> {
+    let nodes = table.list("gauges");
+    if nodes.len() > MAX_GAUGES {
+        return Err(table.error("gauges", format_args!("more than {MAX_GAUGES}; remove some")));
+    }
+    let mut names = HashSet::new();
+    let read = |node: &Node| {
+        let gauge = Gauge::read(node, domain, context)?;
+        if !names.insert(gauge.name.clone()) {
+            return Err(node.error(format_args!("two are named {:?}; rename one", gauge.name)));
+        }
+        Ok(gauge)
+    };
+    nodes.iter().map(read).collect()
+}
+
+impl Gauge {
+    fn read(node: &Node, domain: &Domain, context: &Context) -> Result<Self> {
+        let table = node.table(&["name", "x", "y"])?;
+        let name: String = table.required("name")?;
+        if name.trim().is_empty() || name.contains(char::is_control) {
+            return Err(table.error("name", "must be one line of visible text"));
+        }
+        if domain.y.is_none() {
+            table.refuse(&["y"], "the case is 1D; remove it")?;
+        }
+        Ok(Self {
+            name,
+            x: domain.x.position(table.need("x")?, context)?,
+            y: domain.y.map(|axis| axis.position(table.need("y")?, context)).transpose()?,
+            place: node.place().clone(),
+        })
+    }
+}

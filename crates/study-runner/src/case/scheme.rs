@@ -1,0 +1,50 @@
+//! `[scheme]`: the discretisation in space.
+
+use super::context::Context;
+use super::physics::Physics;
+use crate::document::{Place, Table, choices};
+use crate::error::Result;
+
+pub const KEYS: &[&str] =
+    &["degree", "quadrature", "bed_slope", "flux", "entropy", "entropy_balance", "limiter"];
+
+const MAX_DEGREE: usize = 8;
+
+choices!(Quadrature { GlobalFlux = "global-flux", Collocated = "collocated", Tensor = "tensor" });
+choices!(BedSlope { Interpolated = "interpolated", Analytic = "analytic" });
+choices!(Flux { Rusanov = "rusanov", Roe = "roe" });
+choices!(Entropy { None = "none", Dissipative = "dissipative", Conservative = "conservative" });
+choices!(EntropyBalance { GlobalFlux = "global-flux", Analytic = "analytic" });
+choices!(Limiter { Auto = "auto", None = "none" });
+
+#[derive(Clone, Debug)]
+pub struct Scheme {
+    pub degree: usize,
+    pub quadrature: Quadrature,
+    pub bed_slope: BedSlope,
+    pub flux: Flux,
+    pub entropy: Entropy,
+    pub entropy_balance: EntropyBalance,
+    pub limiter: Limiter,
+    pub place: Place,
+}
+
+impl Scheme {
+    pub(super) fn read(table: &Table, physics: &Physics, context: &Context) -> Result<Self> {
+        let bed_slope = table.or("bed_slope", BedSlope::Interpolated)?;
+        if bed_slope == BedSlope::Analytic && physics.bed.formula().is_none() {
+            let advice = "a bed from a file has no analytic slope; use \"interpolated\"";
+            return Err(table.error("bed_slope", advice));
+        }
+        Ok(Self {
+            degree: table.get("degree").map_or(Ok(3), |node| context.count(node, MAX_DEGREE))?,
+            quadrature: table.or("quadrature", Quadrature::GlobalFlux)?,
+            bed_slope,
+            flux: table.or("flux", Flux::Rusanov)?,
+            entropy: table.or("entropy", Entropy::None)?,
+            entropy_balance: table.or("entropy_balance", EntropyBalance::GlobalFlux)?,
+            limiter: table.or("limiter", Limiter::Auto)?,
+            place: table.place().clone(),
+        })
+    }
+}
