@@ -208,29 +208,18 @@ impl Mesh {
         })
     }
 
-    /// The nodes of the element that holds a point, each with its share in the polynomial's value there.
+    /// The nodes of the element that holds `inside`, each with its share in the polynomial's value at `point`.
     ///
-    /// A point outside the mesh is moved to its edge.
-    pub fn stencil(
-        &self,
-        point: [f64; 2],
-    ) -> impl Iterator<Item = ([usize; 2], f64)> + Clone + use<> {
-        let [along_x, along_y] =
-            [Axis::X, Axis::Y].map(|axis| self.shares(axis, point[axis as usize]));
-        along_y.flat_map(move |(row, b)| {
-            along_x.clone().map(move |(column, a)| ([column, row], a * b))
-        })
+    /// The two differ only to pick a side of a face. A point outside the mesh is moved to its edge.
+    pub fn stencil(&self, point: [f64; 2], inside: [f64; 2]) -> impl Iterator<Item = ([usize; 2], f64)> + Clone + use<> {
+        let [along_x, along_y] = [Axis::X, Axis::Y].map(|axis| self.shares(axis, point[axis as usize], inside[axis as usize]));
+        along_y.flat_map(move |(row, b)| along_x.clone().map(move |(column, a)| ([column, row], a * b)))
     }
 
-    fn shares(
-        &self,
-        axis: Axis,
-        position: f64,
-    ) -> impl Iterator<Item = (usize, f64)> + Clone + use<> {
+    fn shares(&self, axis: Axis, position: f64, inside: f64) -> impl Iterator<Item = (usize, f64)> + Clone + use<> {
         let (count, cells) = (self.weights(axis).len(), self.cells(axis));
-        let passed =
-            ((position - self.extent(axis)[0]) / self.width(axis)).clamp(0.0, cells as f64);
-        let cell = (passed as usize).min(cells - 1);
+        let cells_passed = |position: f64| ((position - self.extent(axis)[0]) / self.width(axis)).clamp(0.0, cells as f64);
+        let (passed, cell) = (cells_passed(position), (cells_passed(inside) as usize).min(cells - 1));
         let mut shares = [1.0; crate::MAX_NODES];
         if count > 1 {
             (0..count).for_each(|k| shares[k] = self.basis.lagrange(k, passed - cell as f64));
@@ -249,7 +238,7 @@ mod tests {
         let field = |x: f64, y: f64| x * x * y - 2.0 * y * y;
         for [x, y] in [[0.3, 4.1], [2.0, 5.0], [-1.0, 3.4]] {
             let terms = mesh
-                .stencil([x, y])
+                .stencil([x, y], [x, y])
                 .map(|(index, share)| share * field(mesh.site(index).x, mesh.site(index).y));
             approx::assert_abs_diff_eq!(terms.sum::<f64>(), field(x, y), epsilon = 1e-12);
         }

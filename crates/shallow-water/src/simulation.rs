@@ -67,7 +67,16 @@ impl Simulation {
     ///
     /// At a shore the polynomials mean little, and may give a negative depth; there the nearest node is read.
     pub fn sample(&self, point: [f64; 2]) -> (f64, Water) {
-        let stencil = self.mesh().stencil(point);
+        self.sample_from(point, point)
+    }
+
+    /// Like [`Simulation::sample`], at a node of another mesh and on that node's side of any face.
+    pub fn sample_site(&self, site: &Site) -> (f64, Water) {
+        self.sample_from([site.x, site.y], site.inside)
+    }
+
+    fn sample_from(&self, point: [f64; 2], inside: [f64; 2]) -> (f64, Water) {
+        let stencil = self.mesh().stencil(point, inside);
         let dry_depth = self.solver.law().equations.dry_depth;
         let mut sums = [0.0; 4];
         for (index, share) in stencil.clone() {

@@ -41,3 +41,11 @@ impl Error {
         }
     }
 }
+
+/// A run that broke down. Set-ups are refused elsewhere, with the place in the case at fault.
+impl From<gfq_shallow_water::Error> for Error {
+    fn from(cause: gfq_shallow_water::Error) -> Self {
+        let advice = "if the flow has shocks or dry land, use limiter = \"auto\"; otherwise check the boundary values, or lower time.cfl";
+        Self::Failed(format!("{cause}; {advice}"))
+    }
+}

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::context::Context;
 use crate::document::{Node, Table, Value, choices};
+pub use crate::formats::table::Column;
 use crate::error::{Error, Result};
 
 #[rustfmt::skip]
@@ -28,13 +29,6 @@ pub struct DataFile {
     pub in_data_folder: bool,
     /// Where to get the file.
     pub source: Option<String>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Column {
-    Name(String),
-    /// Counted from 1.
-    Number(usize),
 }
 
 choices! {

@@ -115,6 +115,11 @@ impl Case {
         })
     }
 
+    /// A further field over this case's domain, as an experiment names for comparison.
+    pub fn read_field(&self, node: &Node, data_folder: Option<&Path>) -> Result<Field> {
+        Field::read_fixed(node, &Context { scope: self.scope.clone(), data_folder, state_extras: &[] })
+    }
+
     /// The end time, which only a run in time needs.
     pub fn end_time(&self) -> Result<f64> {
         let advice = "the end time is missing; add `end = ...` under [time], or --set time.end=...";

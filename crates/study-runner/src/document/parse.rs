@@ -43,12 +43,15 @@ impl Node {
             return Err(file.error("write KEY=VALUE, as in scheme.degree=4"));
         }
         let source = Source { file, line_starts: Vec::new() };
-        let name = |depth: usize| Arc::from(keys[..depth].join("."));
-        let mut node = source.loose_value(value, name(keys.len()), 0)?;
-        for (depth, &key) in keys.iter().enumerate().rev() {
-            node = Self::new(Value::Table(vec![(key.into(), node)]), name(depth), source.place(0));
-        }
-        Ok(node)
+        Ok(source.loose_value(value, Arc::from(keys.join(".")), 0)?.under(&keys))
+    }
+
+    /// The layer that puts this value under a path of keys.
+    pub fn under(&self, keys: &[&str]) -> Self {
+        keys.iter().enumerate().rev().fold(self.clone(), |node, (depth, &key)| {
+            let name = Arc::from(keys[..depth].join("."));
+            Self::new(Value::Table(vec![(key.into(), node)]), name, self.place().clone())
+        })
     }
 }
 

@@ -1,0 +1,130 @@
+//! `gfq run` and `gfq steady`: one case, solved into one folder.
+
+mod checkpoint;
+mod log;
+mod pictures;
+mod recorder;
+mod results;
+
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use gfq_shallow_water::Simulation;
+use indicatif::{ProgressBar, ProgressStyle};
+
+use self::checkpoint::Checkpoint;
+use self::recorder::Recorder;
+use crate::case::Case;
+use crate::error::{Error, Result};
+use crate::numbers::brief;
+use crate::setup::Setup;
+
+/// A run shows its progress once it has lasted this long.
+const PATIENCE: Duration = Duration::from_secs(1);
+const PROGRESS_MARKS: u64 = 100_000;
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+pub fn create_folder(folder: &Path) -> Result<()> {
+    std::fs::create_dir_all(folder).map_err(|cause| Error::writing(folder, cause))
+}
+
+/// Advances a case to its end, and returns the lines for the terminal.
+pub fn run(case: &Case, folder: &Path, resume: bool) -> Result<String> {
+    let end = case.end_time()?;
+    let setup = Setup::load(case)?;
+    // A mistake in [exact] should not wait for the end of a long run.
+    setup.exact_row::<f64>(0, end).transpose()?;
+    let mut simulation = setup.start()?;
+    let start = simulation.budget();
+
+    create_folder(folder)?;
+    // The first Ctrl-C asks for a checkpoint; a second one does not wait for it.
+    if let Err(cause) = ctrlc::set_handler(|| if INTERRUPTED.swap(true, Ordering::Relaxed) { std::process::exit(1) }) {
+        eprintln!("warning: Ctrl-C will not leave a checkpoint: {cause}");
+    }
+    let checkpoint = Checkpoint::new(&setup, folder);
+    let reached = if resume { checkpoint.resume(&mut simulation)? } else { None };
+    if reached.is_none() {
+        checkpoint.write_start()?;
+    }
+    let recorder = Recorder::open(case, &simulation, folder, reached.map(|reached| reached.bookmark))?;
+    let mut run = Run { simulation, recorder, checkpoint, stepping_seconds: reached.map_or(0.0, |reached| reached.stepping_seconds) };
+    if reached.is_none() {
+        run.recorder.record(&run.simulation)?;
+    }
+    run.advance(end, case.output.checkpoint_seconds)?;
+
+    let Run { simulation, recorder, stepping_seconds, .. } = run;
+    let summary = results::write(&setup, &simulation, start, stepping_seconds, folder)?;
+    if case.output.picture {
+        pictures::solution(&simulation, &format!("At t = {}", brief(end)), folder)?;
+        recorder.gauges.as_ref().map_or(Ok(()), |log| pictures::gauges(log, &case.output.gauges, folder))?;
+        recorder.budget.as_ref().map_or(Ok(()), |log| pictures::budget(log, folder))?;
+    }
+    let (steps, frames, seconds) = (simulation.progress().steps, recorder.frames(), brief(stepping_seconds));
+    Ok(format!("reached t = {end} in {steps} steps and {seconds} s, with {frames} frames\n{summary}results are in {}\n", folder.display()))
+}
+
+/// Solves a case for its discrete steady state, and returns the lines for the terminal.
+pub fn steady(case: &Case, folder: &Path) -> Result<String> {
+    let setup = Setup::load(case)?;
+    let clock = Instant::now();
+    let simulation = setup.steady()?;
+    let seconds = clock.elapsed().as_secs_f64();
+    create_folder(folder)?;
+    let summary = results::write(&setup, &simulation, simulation.budget(), seconds, folder)?;
+    if case.output.picture {
+        pictures::solution(&simulation, "Steady state", folder)?;
+    }
+    Ok(format!("found the steady state\n{summary}results are in {}\n", folder.display()))
+}
+
+struct Run<'a> {
+    simulation: Simulation,
+    recorder: Recorder<'a>,
+    checkpoint: Checkpoint<'a>,
+    stepping_seconds: f64,
+}
+
+impl Run<'_> {
+    fn advance(&mut self, end: f64, checkpoint_seconds: f64) -> Result<()> {
+        let started = Instant::now();
+        let (mut saved, mut bar) = (started, None);
+        while let Some(stop) = self.recorder.next_stop() {
+            let before = Instant::now();
+            self.simulation.step(stop)?;
+            let now = Instant::now();
+            self.stepping_seconds += (now - before).as_secs_f64();
+            self.recorder.record(&self.simulation)?;
+
+            let interrupted = INTERRUPTED.load(Ordering::Relaxed);
+            if interrupted || (now - saved).as_secs_f64() >= checkpoint_seconds {
+                self.save()?;
+                saved = Instant::now();
+            }
+            if interrupted {
+                let time = brief(self.simulation.time());
+                return Err(Error::Failed(format!("interrupted at t = {time}; a checkpoint is saved, so add --resume to go on")));
+            }
+            if now - started > PATIENCE {
+                let mark = (self.simulation.time() / end * PROGRESS_MARKS as f64) as u64;
+                bar.get_or_insert_with(|| progress_bar(mark)).set_position(mark);
+            }
+        }
+        self.save()
+    }
+
+    fn save(&self) -> Result<()> {
+        self.checkpoint.write(&self.simulation, self.recorder.secure()?, self.stepping_seconds)
+    }
+}
+
+/// A bar on standard error, drawn only on a terminal and cleared when dropped.
+fn progress_bar(mark: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left").unwrap_or_else(|_| ProgressStyle::default_bar());
+    let bar = ProgressBar::new(PROGRESS_MARKS).with_style(style).with_position(mark);
+    bar.reset_eta();
+    bar
+}

@@ -1,0 +1,73 @@
+//! The pictures of a run.
+
+use std::path::Path;
+
+use gfq_shallow_water::Simulation;
+
+use super::log::Log;
+use crate::case::Gauge;
+use crate::error::Result;
+use crate::formats::atomic;
+use crate::numbers::brief;
+use crate::plot::{Colour, Content, Figure, Panel, Series};
+use crate::sampling::{self, axis, lines_panel, series};
+
+/// A legend of more gauges than this cannot be read.
+const MOST_GAUGES: usize = 12;
+/// Films thinner than this share of the greatest depth are drawn as land.
+const VISIBLE_DEPTH: f64 = 1e-4;
+
+fn save(path: &Path, title: &str, columns: usize, panels: Vec<Panel>) -> Result<()> {
+    atomic::write(path, Figure { title: title.into(), columns, panels }.to_svg()?)
+}
+
+pub fn solution(simulation: &Simulation, title: &str, folder: &Path) -> Result<()> {
+    let mesh = simulation.mesh();
+    let deepest = mesh.sites().map(|site| simulation.water(site.index).h).fold(0.0, f64::max);
+    let where_wet = |index, value: f64| if simulation.water(index).h > VISIBLE_DEPTH * deepest { value } else { f64::NAN };
+    let surface = |index| where_wet(index, simulation.water(index).h + simulation.bed(index));
+    let panels = if mesh.is_planar() {
+        let speed = |index| where_wet(index, simulation.water(index).velocity().iter().map(|part| part * part).sum::<f64>().sqrt());
+        let map = |title: &str, nodal: &dyn Fn([usize; 2]) -> f64| {
+            Panel { title: title.into(), x: axis("x"), y: axis("y"), content: Content::Map(sampling::image(mesh, [None; 2], title, nodal)) }
+        };
+        vec![map("surface", &surface), map("speed", &speed), map("depth", &|index| where_wet(index, simulation.water(index).h)), map("bed", &|index| simulation.bed(index))]
+    } else {
+        let joins_nodes = simulation.progress().rough;
+        let line = |label: &str, colour, nodal: &dyn Fn([usize; 2]) -> f64| Series { colour: Some(colour), ..series(label, sampling::curve(mesh, 0.0, joins_nodes, nodal)) };
+        let (water, bed) = (line("surface", Colour::Blue, &surface), line("bed", Colour::Brown, &|index| simulation.bed(index)));
+        vec![
+            lines_panel("Surface and bed", ["x", "elevation"], vec![water, bed]),
+            lines_panel("Surface", ["x", "h + b"], vec![line("", Colour::Blue, &surface)]),
+            lines_panel("Discharge along x", ["x", "hu"], vec![line("", Colour::Blue, &|index| simulation.water(index).hu)]),
+            lines_panel("Discharge along y", ["x", "hv"], vec![line("", Colour::Blue, &|index| simulation.water(index).hv)]),
+        ]
+    };
+    save(&folder.join("final.svg"), title, 2, panels)
+}
+
+pub fn gauges(log: &Log, gauges: &[Gauge], folder: &Path) -> Result<()> {
+    let rows = log.numbers()?;
+    let record = |(number, gauge): (usize, &Gauge)| {
+        series(&gauge.name, vec![rows.iter().skip(number).step_by(gauges.len()).map(|row| [row[0], row[2]]).collect()])
+    };
+    let title = if gauges.len() > MOST_GAUGES { format!("The first {MOST_GAUGES} gauges") } else { "Gauges".into() };
+    let records = gauges.iter().enumerate().take(MOST_GAUGES).map(record).collect();
+    save(&folder.join("gauges.svg"), &title, 1, vec![lines_panel("", ["t", "surface"], records)])
+}
+
+pub fn budget(log: &Log, folder: &Path) -> Result<()> {
+    let rows = log.numbers()?;
+    let Some(first) = rows.first() else { return Ok(()) };
+    // The change since the start in the sum of some columns.
+    let change = |label: &str, columns: &[usize]| {
+        series(label, vec![rows.iter().map(|row| [row[0], columns.iter().map(|&column| row[column] - first[column]).sum()]).collect()])
+    };
+    let panels = vec![
+        lines_panel(&format!("Volume, from {}", brief(first[1])), ["t", "change"], vec![change("in the domain", &[1]), change("gone out", &[3])]),
+        lines_panel("Volume unaccounted for", ["t", "sum of changes"], vec![change("", &[1, 3])]),
+        lines_panel(&format!("Energy, from {}", brief(first[2])), ["t", "change"], vec![change("in the domain", &[2]), change("gone out", &[4]), change("lost to friction", &[5])]),
+        lines_panel("Energy made by the scheme and by shocks", ["t", "sum of changes"], vec![change("", &[2, 4, 5])]),
+    ];
+    save(&folder.join("budget.svg"), "Budget", 2, panels)
+}

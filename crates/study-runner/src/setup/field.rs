@@ -1,0 +1,137 @@
+//! Fields with their files read, ready to be evaluated anywhere.
+
+use std::sync::Arc;
+
+use crate::case::{self, DataFile, Domain, FieldFile, FieldSource, Formula, Positive};
+use crate::document::Place;
+use crate::error::{Error, Result};
+use crate::expression::{Coordinate, Elementary, Point};
+use crate::fingerprint::Fingerprint;
+use crate::formats::curve::{Curve, CurveOptions};
+use crate::formats::grid::{self, Grid, GridOptions};
+
+#[derive(Clone)]
+enum Source {
+    Formula(Formula),
+    /// A profile along x, the same at every y.
+    Curve(Arc<Curve>),
+    Grid(Arc<Grid>),
+}
+
+#[derive(Clone)]
+pub struct Field {
+    source: Source,
+    /// Applied to the values of a file.
+    scale: f64,
+    offset: f64,
+    pub place: Place,
+}
+
+/// Reads the data files of a case, and remembers what they held.
+pub struct Loader<'a> {
+    pub domain: &'a Domain,
+    /// By the key that names each file.
+    pub fingerprints: Vec<(String, Fingerprint)>,
+}
+
+impl<'a> Loader<'a> {
+    pub fn new(domain: &'a Domain) -> Self {
+        Self { domain, fingerprints: Vec::new() }
+    }
+
+    /// A field that must cover the domain.
+    pub fn field(&mut self, key: &str, field: &case::Field) -> Result<Field> {
+        let loaded = self.partial_field(key, field)?;
+        if let (Source::Curve(curve), FieldSource::File(file)) = (&loaded.source, &field.source) {
+            let ([first, last], x) = (curve.range(), self.domain.x);
+            let slack = 1e-9 * (x.end - x.start);
+            if first > x.start + slack || last < x.end - slack {
+                return Err(field.place.error(format_args!(
+                    "{} covers x from {first} to {last}, but the domain runs from {} to {}; extend the file or shrink the domain",
+                    file.file.path.display(), x.start, x.end
+                )));
+            }
+        }
+        Ok(loaded)
+    }
+
+    /// A field whose profile may be shorter than the domain.
+    pub fn partial_field(&mut self, key: &str, field: &case::Field) -> Result<Field> {
+        let place = field.place.clone();
+        match &field.source {
+            FieldSource::Formula(formula) => Ok(Field { source: Source::Formula(formula.clone()), scale: 1.0, offset: 0.0, place }),
+            FieldSource::File(file) => {
+                let source = self.read(key, file).map_err(|error| with_source(error, &file.file).at(&place))?;
+                let sign = if file.positive == Positive::Down { -1.0 } else { 1.0 };
+                Ok(Field { source, scale: sign * file.scale, offset: file.offset, place })
+            }
+        }
+    }
+
+    fn read(&mut self, key: &str, file: &FieldFile) -> Result<Source> {
+        let (path, FieldFile { missing, fill, .. }) = (&file.file.path, *file);
+        let names_columns = file.column.is_some() || file.x_column.is_some();
+        if (names_columns && self.domain.y.is_none()) || file.x_column.is_some() || !grid::is_grid(path)? {
+            let value = file.column.clone().or(file.variable.clone().map(case::Column::Name));
+            let options = CurveOptions { argument: file.x_column.clone(), value, missing, fill };
+            return Ok(Source::Curve(Arc::new(self.curve(key, &file.file, &options)?)));
+        }
+        let refuse = |advice: &str| Error::input(format!("{} is a 2D grid; {advice}", path.display()));
+        let y = self.domain.y.ok_or_else(|| refuse("give the domain a y, or name the `x_column` and `column` of a profile"))?;
+        let variable = match &file.column {
+            Some(case::Column::Number(_)) => return Err(refuse("name its column with `variable`, not by number")),
+            Some(case::Column::Name(name)) => Some(name.clone()),
+            None => file.variable.clone(),
+        };
+        let window = [self.domain.x, y].map(|axis| [axis.start, axis.end]);
+        let origin = self.domain.origin.map(|origin| [origin.lon, origin.lat]);
+        let grid = Grid::read(path, &GridOptions { window, variable, origin, missing, fill })?;
+        self.fingerprints.push((key.into(), Fingerprint::of_numbers(grid.numbers())));
+        Ok(Source::Grid(Arc::new(grid)))
+    }
+
+    pub fn curve(&mut self, key: &str, file: &DataFile, options: &CurveOptions) -> Result<Curve> {
+        let curve = Curve::read(&file.path, options)?;
+        self.fingerprints.push((key.into(), Fingerprint::of_numbers(curve.points().as_flattened().iter().copied())));
+        Ok(curve)
+    }
+}
+
+/// Says where to get a file that is missing.
+pub fn with_source(error: Error, file: &DataFile) -> Error {
+    match (error, &file.source) {
+        (Error::MissingData(message), Some(source)) => Error::MissingData(format!("{message}; get it from {source}")),
+        (error, _) => error,
+    }
+}
+
+impl Field {
+    /// The value at a point. Only the fields of a state read `bed`.
+    pub fn at<T: Elementary>(&self, point: &Point<T>, bed: T) -> T {
+        let raw = match &self.source {
+            Source::Formula(formula) => return formula.at(point, bed),
+            Source::Curve(curve) => curve.at(point.x.to_f64(), point.inside[0]),
+            Source::Grid(grid) => grid.at(point.x.to_f64(), point.y.to_f64()),
+        };
+        T::from(self.scale * raw + self.offset)
+    }
+
+    pub fn gradient<T: Elementary>(&self, point: &Point<T>) -> [T; 2] {
+        let raw = match &self.source {
+            Source::Formula(formula) => return formula.expression.gradient(point),
+            Source::Curve(curve) => [curve.slope(point.inside[0]), 0.0],
+            Source::Grid(grid) => grid.gradient(point.inside[0], point.inside[1]),
+        };
+        raw.map(|slope| T::from(self.scale * slope))
+    }
+
+    pub fn changes_in_time(&self) -> bool {
+        matches!(&self.source, Source::Formula(formula) if formula.expression.uses(Coordinate::T))
+    }
+
+    /// The points of a profile that was read from a file.
+    pub fn points(&self) -> Option<impl Iterator<Item = [f64; 2]> + '_> {
+        let Source::Curve(curve) = &self.source else { return None };
+        Some(curve.points().iter().map(|&[x, value]| [x, self.scale * value + self.offset]))
+    }
+}

@@ -1,0 +1,190 @@
+//! From a checked case to a simulation: files are read, and fields are put on nodes.
+
+mod boundaries;
+mod field;
+mod signal;
+mod state;
+mod steady;
+mod terrain;
+
+use std::sync::Arc;
+
+use gfq_shallow_water::{self as solver, Boundaries, Boundary, Ground, Mesh, Problem, Scheme, Simulation, Water};
+
+pub use self::field::{Field, Loader};
+use self::state::State;
+use self::terrain::Terrain;
+pub use self::terrain::point_of;
+use crate::case::{self, Balance, Case};
+use crate::document::Place;
+use crate::error::{Error, Result};
+use crate::expression::Elementary;
+use crate::fingerprint::Fingerprint;
+
+/// A case with all its files read.
+pub struct Setup {
+    pub case: Case,
+    /// What each data file held, by the key that names it.
+    pub fingerprints: Vec<(String, Fingerprint)>,
+    terrain: Arc<Terrain>,
+    scheme: Scheme,
+    boundaries: Boundaries,
+    initial: State,
+    exact: Option<State>,
+    /// What is added to the surface, to u and to v.
+    perturbation: Option<[Field; 3]>,
+}
+
+impl Setup {
+    pub fn load(case: &Case) -> Result<Self> {
+        let mut loader = Loader::new(&case.domain);
+        let terrain = Arc::new(Terrain::load(case, &mut loader)?);
+        let initial = State::load("initial", &case.initial, &mut loader)?;
+        let exact = case.exact.as_ref().map(|exact| State::load("exact", exact, &mut loader)).transpose()?;
+        let boundaries = boundaries::load(case, &terrain, exact.as_ref(), &mut loader)?;
+        let mut perturbation = None;
+        if let Some(given) = &case.perturbation {
+            let mut load = |key: &str, field| loader.field(&format!("perturbation.{key}"), field);
+            perturbation = Some([load("surface", &given.surface)?, load("u", &given.u)?, load("v", &given.v)?]);
+        }
+        let (case, scheme, fingerprints) = (case.clone(), scheme_of(case), loader.fingerprints);
+        Ok(Self { case, fingerprints, terrain, scheme, boundaries, initial, exact, perturbation })
+    }
+
+    pub fn mesh(&self) -> &Mesh {
+        &self.terrain.mesh
+    }
+
+    /// The simulation at t = 0.
+    pub fn start(&self) -> Result<Simulation> {
+        self.perturb_and_start(self.unperturbed()?)
+    }
+
+    /// The problem without its perturbation.
+    pub fn unperturbed(&self) -> Result<Problem> {
+        let problem = self.problem(self.case.balance == Balance::GlobalFlux)?;
+        if self.case.balance == Balance::Collocated { self.settled_by_collocation(problem) } else { Ok(problem) }
+    }
+
+    /// The discrete steady state of the case's own scheme, as a simulation at t = 0.
+    pub fn steady(&self) -> Result<Simulation> {
+        if self.mesh().is_planar() {
+            return Err(self.case.domain.place.error("steady states are solved in 1D only; use `gfq run` with a late end time"));
+        }
+        let problem = self.problem(true)?;
+        let is_collocated = self.case.scheme.quadrature == case::Quadrature::Collocated;
+        self.simulation(if is_collocated { self.settled_by_collocation(problem)? } else { problem })
+    }
+
+    pub fn perturb_and_start(&self, mut problem: Problem) -> Result<Simulation> {
+        let Some(fields) = &self.perturbation else { return self.simulation(problem) };
+        let mut outcome = Ok(());
+        problem.perturb(|site, bed, water| {
+            let point = point_of(site, 0.0);
+            let [rise, u, v] = fields.each_ref().map(|field| {
+                let value = field.at(&point, bed);
+                if outcome.is_ok() {
+                    outcome = self.terrain.require_finite(&field.place, "the perturbation", value, &point);
+                }
+                value
+            });
+            // On dry land there is no surface to raise.
+            let h = if water.h > 0.0 { (water.h + rise).max(0.0) } else { 0.0 };
+            let growth = if water.h > 0.0 { h / water.h } else { 0.0 };
+            Water { h, hu: water.hu * growth + h * u, hv: water.hv * growth + h * v }
+        });
+        outcome.and_then(|()| self.simulation(problem))
+    }
+
+    /// The exact water along a row at a time, if the case has an exact solution.
+    pub fn exact_row<T: Elementary>(&self, row: usize, t: f64) -> Option<Result<Vec<Water<T>>>> {
+        self.exact.as_ref().map(|exact| exact.row(&self.terrain, &self.terrain.row(row, t)?))
+    }
+
+    fn initial_row(&self, row: usize) -> Result<Vec<(Ground, Water)>> {
+        let grounds = self.terrain.row(row, 0.0)?;
+        let waters = self.initial.row(&self.terrain, &grounds)?;
+        Ok(grounds.into_iter().map(|(_, ground)| ground).zip(waters).collect())
+    }
+
+    fn problem(&self, steady: bool) -> Result<Problem> {
+        let (mut row, mut has_water) = (Ok(Vec::new()), false);
+        let mut problem = Problem::new(self.mesh().clone(), self.terrain.physics, |site| {
+            let [column, number] = site.index;
+            if column == 0 && row.is_ok() {
+                row = if steady { self.steady_row(number) } else { self.initial_row(number) };
+            }
+            let node = row.as_ref().map_or((Ground::at_height(0.0), Water::default()), |row| row[column]);
+            has_water |= node.1.h > 0.0;
+            node
+        });
+        row?;
+        let Boundaries { left, right, bottom, top } = &self.boundaries;
+        let is_closed = |side: &Boundary| matches!(side, Boundary::Wall | Boundary::Periodic | Boundary::Open);
+        if !has_water && [left, right, bottom, top].into_iter().all(is_closed) {
+            return Err(self.initial.place.error("the depth is zero or negative everywhere, and no water can enter; raise the surface above the bed"));
+        }
+        (problem.scheme, problem.boundaries) = (self.scheme, self.boundaries.clone());
+        Ok(problem)
+    }
+
+    /// The collocated scheme has no steady state that can be marched to, so its flow is left to settle.
+    fn settled_by_collocation(&self, mut problem: Problem) -> Result<Problem> {
+        let mut plain = problem.clone();
+        (plain.scheme.quadrature, plain.scheme.entropy) = (solver::Quadrature::Collocated, solver::Entropy::None);
+        plain.scheme.relaxation = false;
+        let mut simulation = self.simulation(plain)?;
+        simulation.settle().map_err(|cause| explain(&self.initial.place, &cause))?;
+        problem.set_water(|site, _, _| simulation.water(site.index));
+        Ok(problem)
+    }
+
+    fn simulation(&self, problem: Problem) -> Result<Simulation> {
+        Simulation::new(problem).map_err(|cause| explain(&self.initial.place, &cause))
+    }
+}
+
+/// A solver's refusal of a set-up, with what to do about it.
+fn explain(place: &Place, cause: &solver::Error) -> Error {
+    let advice = match cause {
+        solver::Error::Choked(_) => "; raise the level or the energy, lower the discharge, or use `gfq run`, which also handles jumps",
+        solver::Error::Dry(_) => "; set limiter = \"auto\" under [scheme], or raise the surface",
+        solver::Error::Step(_) => "; use `gfq run` with a late end time",
+        solver::Error::Unsettled => "; it needs boundaries that do not change and that let waves out",
+        _ => "",
+    };
+    place.error(format_args!("{cause}{advice}"))
+}
+
+fn scheme_of(case: &Case) -> Scheme {
+    let (given, mut scheme) = (&case.scheme, Scheme::default());
+    scheme.quadrature = match given.quadrature {
+        case::Quadrature::Collocated => solver::Quadrature::Collocated,
+        case::Quadrature::GlobalFlux => solver::Quadrature::GlobalFlux,
+        case::Quadrature::Tensor => solver::Quadrature::Tensor,
+        case::Quadrature::AdaptiveTensor => solver::Quadrature::AdaptiveTensor,
+    };
+    scheme.bed_slope = match given.bed_slope {
+        case::BedSlope::Interpolated => solver::BedSlope::Interpolated,
+        case::BedSlope::Analytic => solver::BedSlope::Analytic,
+    };
+    scheme.flux = match given.flux {
+        case::Flux::Rusanov => solver::Flux::Rusanov,
+        case::Flux::Roe => solver::Flux::Roe,
+    };
+    scheme.entropy = match given.entropy {
+        case::Entropy::None => solver::Entropy::None,
+        case::Entropy::Dissipative => solver::Entropy::Dissipative,
+        case::Entropy::Conservative => solver::Entropy::Conservative,
+    };
+    scheme.entropy_balance = match given.entropy_balance {
+        case::EntropyBalance::GlobalFlux => solver::EntropyBalance::GlobalFlux,
+        case::EntropyBalance::Analytic => solver::EntropyBalance::Analytic,
+    };
+    scheme.limiter = match given.limiter {
+        case::Limiter::Auto => solver::Limiter::Auto,
+        case::Limiter::None => solver::Limiter::None,
+    };
+    (scheme.cfl, scheme.relaxation, scheme.budget) = (case.time.cfl, case.time.relaxation, case.output.budget);
+    scheme
+}
