@@ -7,7 +7,7 @@ use super::locate;
 use crate::error::Result;
 use crate::formats::file::invalid;
 
-/// Fifty times the width of a global grid at 15 arc seconds.
+/// About fifty times the width of a global grid at 15 arc seconds.
 const MOST_SAMPLES: u64 = 1 << 22;
 /// Headers round their numbers, so a grid may fall short by this fraction of a cell.
 const COVERAGE_SLACK: f64 = 1e-3;

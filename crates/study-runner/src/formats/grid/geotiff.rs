@@ -32,14 +32,14 @@ pub fn read(path: &Path, options: &GridOptions) -> Result<Grid> {
     let file = File::open(path).map_err(|cause| invalid(path, cause))?;
     let decoder = Decoder::new(BufReader::new(file)).map_err(unreadable(path))?;
     let mut image = Image { path, decoder };
-    image.require_one_band()?;
+    let pixel_bytes = image.pixel_bytes()?;
     let window = Window::new(path, image.axes()?, image.units()?, options)?;
 
     let nodata = image.tag(Tag::GdalNodata, Value::into_string)?;
     let nodata = nodata.map(|text| image.number("nodata value", &text)).transpose()?;
     let scale = image.band_property("scale")?.unwrap_or(1.0);
     let offset = image.band_property("offset")?.unwrap_or(0.0);
-    let mut values = image.pixels(&window)?;
+    let mut values = image.pixels(&window, pixel_bytes)?;
     for value in &mut values {
         let is_missing = [nodata, options.missing].iter().flatten().any(|&m| is_marker(*value, m));
         *value = if is_missing { f64::NAN } else { *value * scale + offset };
@@ -53,7 +53,8 @@ struct Image<'a> {
 }
 
 impl Image<'_> {
-    fn require_one_band(&mut self) -> Result<()> {
+    /// The size of a pixel, which must be a single number.
+    fn pixel_bytes(&mut self) -> Result<usize> {
         let colour = self.decoder.colortype().map_err(unreadable(self.path))?;
         // The decoder would invert the numbers of a white-is-zero image.
         let inverted =
@@ -62,7 +63,7 @@ impl Image<'_> {
             let cause = "this is a picture or has several bands; export one band of numbers";
             return Err(invalid(self.path, cause));
         }
-        Ok(())
+        Ok(usize::from(colour.bit_depth() / 8))
     }
 
     fn axes(&mut self) -> Result<[Axis; 2]> {
@@ -97,17 +98,19 @@ impl Image<'_> {
     }
 
     /// Decodes only the strips or tiles that the window touches.
-    fn pixels(&mut self, window: &Window) -> Result<Vec<f64>> {
+    fn pixels(&mut self, window: &Window, pixel_bytes: usize) -> Result<Vec<f64>> {
         let Window { columns, rows, .. } = window;
         let image_width = self.decoder.dimensions().map_err(unreadable(self.path))?.0 as usize;
         let (width, height) = self.decoder.chunk_dimensions();
         let (width, height) = (width as usize, height as usize);
-        let mut values = Vec::new();
+        let (mut values, mut chunk) = (Vec::new(), DecodingResult::U8(Vec::new()));
         for down in rows.start / height..rows.end.div_ceil(height) {
             for across in columns.start / width..columns.end.div_ceil(width) {
                 let index = (down * image_width.div_ceil(width) + across) as u32;
-                let chunk = self.decoder.read_chunk(index).map_err(unreadable(self.path))?;
-                let stride = self.decoder.chunk_data_dimensions(index).0 as usize;
+                // Tiles keep their padding: read_chunk, which trims it, fails on some LZW data.
+                self.decoder
+                    .read_chunk_to_buffer(&mut chunk, index, width * pixel_bytes)
+                    .map_err(unreadable(self.path))?;
                 let (left, top) = (across * width, down * height);
                 let bottom = rows.end.min(top + height);
                 // Grown as data arrives, so that a false header claims no memory.
@@ -115,7 +118,7 @@ impl Image<'_> {
                 for j in rows.start.max(top)..bottom {
                     for i in columns.start.max(left)..columns.end.min(left + width) {
                         values[(j - rows.start) * columns.len() + i - columns.start] =
-                            sample(&chunk, (j - top) * stride + i - left);
+                            sample(&chunk, (j - top) * width + i - left);
                     }
                 }
             }

@@ -5,6 +5,7 @@ use std::io::Cursor;
 use approx::assert_abs_diff_eq;
 use netcdf_reader::NcAttrValue;
 use netcdf_writer::{NcFileBuilder, NcWriteFormat, NcWriteOptions};
+use tiff::encoder::compression::{CompressionAlgorithm, Lzw};
 use tiff::encoder::{TiffEncoder, colortype};
 use tiff::tags::Tag;
 
@@ -112,6 +113,40 @@ fn every_format_gives_the_same_plane_up_to_its_cell_edges() {
             }
         }
     }
+}
+
+#[test]
+fn compressed_tiles_that_overhang_the_image_are_joined() {
+    let mut bytes = Cursor::new(Vec::new());
+    let mut file = TiffEncoder::new(&mut bytes).unwrap();
+    let mut tags = file.image_directory().unwrap();
+    let (mut offsets, mut lengths) = (Vec::new(), Vec::new());
+    for tile in 1..=4 {
+        let mut compressed = Vec::new();
+        Lzw.write_to(&mut compressed, &[tile; 16 * 16]).unwrap();
+        offsets.push(tags.write_data(&compressed[..]).unwrap() as u32);
+        lengths.push(compressed.len() as u32);
+    }
+    for (tag, value) in [
+        (Tag::ImageWidth, 20_u16),
+        (Tag::ImageLength, 20),
+        (Tag::TileWidth, 16),
+        (Tag::TileLength, 16),
+        (Tag::BitsPerSample, 8),
+        (Tag::Compression, 5),
+        (Tag::PhotometricInterpretation, 1),
+    ] {
+        tags.write_tag(tag, value).unwrap();
+    }
+    tags.write_tag(Tag::TileOffsets, &offsets[..]).unwrap();
+    tags.write_tag(Tag::TileByteCounts, &lengths[..]).unwrap();
+    tags.write_tag(Tag::ModelTiepointTag, &[0.0, 0.0, 0.0, 0.0, 20.0, 0.0][..]).unwrap();
+    tags.write_tag(Tag::ModelPixelScaleTag, &[1.0, 1.0, 0.0][..]).unwrap();
+    tags.finish().unwrap();
+
+    let grid = read(bytes.into_inner(), &over([[10.0, 20.0], [0.0, 10.0]])).unwrap();
+    let corners = [(15.5, 4.5), (16.5, 4.5), (15.5, 3.5), (19.5, 0.5)];
+    assert_eq!(corners.map(|(x, y)| grid.at(x, y)), [1.0, 2.0, 3.0, 4.0]);
 }
 
 #[test]
