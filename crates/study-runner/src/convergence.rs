@@ -50,7 +50,8 @@ fn resized(case: &Case, degree: usize, cells: usize) -> Case {
     let mut resized = case.clone();
     (resized.scheme.degree, resized.domain.x.cells) = (degree, cells);
     if let Some(y) = &mut resized.domain.y {
-        y.cells = ((y.cells as f64 * cells as f64 / case.domain.x.cells as f64).round() as usize).max(1);
+        y.cells =
+            ((y.cells as f64 * cells as f64 / case.domain.x.cells as f64).round() as usize).max(1);
     }
     resized
 }
@@ -58,20 +59,37 @@ fn resized(case: &Case, degree: usize, cells: usize) -> Case {
 impl Plan {
     pub fn run(&self, case: &Case) -> Result<Vec<Curve>> {
         // The collocated scheme's steady state comes from time stepping, which is in double precision.
-        let has_extended = self.steady && case.scheme.quadrature != Quadrature::Collocated && case.exact.is_some();
-        let extended = self.extended_degrees.iter().filter(|_| has_extended).map(|&degree| (Precision::Extended, degree));
-        let groups: Vec<_> = self.degrees.iter().map(|&degree| (Precision::Double, degree)).chain(extended).collect();
-        let (Some(&finest), Some(&highest)) = (self.cells.last(), self.degrees.iter().max()) else { return Ok(Vec::new()) };
+        let has_extended =
+            self.steady && case.scheme.quadrature != Quadrature::Collocated && case.exact.is_some();
+        let extended = self
+            .extended_degrees
+            .iter()
+            .filter(|_| has_extended)
+            .map(|&degree| (Precision::Extended, degree));
+        let groups: Vec<_> = self
+            .degrees
+            .iter()
+            .map(|&degree| (Precision::Double, degree))
+            .chain(extended)
+            .collect();
+        let (Some(&finest), Some(&highest)) = (self.cells.last(), self.degrees.iter().max()) else {
+            return Ok(Vec::new());
+        };
         resized(case, highest, finest).domain.check_size(highest)?;
         let reference = match case.exact {
             Some(_) => None,
-            None => Some(self.solve(&Setup::load(&resized(case, (highest + 1).min(gfq_core::MAX_DEGREE), 2 * finest))?)?),
+            None => Some(self.solve(&Setup::load(&resized(
+                case,
+                (highest + 1).min(gfq_core::MAX_DEGREE),
+                2 * finest,
+            ))?)?),
         };
 
         let curves = groups.par_iter().map(|&(precision, degree)| {
             let errors = |&cells: &usize| {
                 let setup = Setup::load(&resized(case, degree, cells))?;
-                self.errors(&setup, precision, reference.as_ref()).map_err(|error| error.at(format_args!("p = {degree}, {cells} cells")))
+                self.errors(&setup, precision, reference.as_ref())
+                    .map_err(|error| error.at(format_args!("p = {degree}, {cells} cells")))
             };
             let errors: Vec<[Norms; 3]> = in_order(self.cells.par_iter().map(errors))?;
             Ok(self.curves(case, precision, degree, &errors))
@@ -88,22 +106,46 @@ impl Plan {
         Ok(simulation)
     }
 
-    fn errors(&self, setup: &Setup, precision: Precision, reference: Option<&Simulation>) -> Result<[Norms; 3]> {
+    fn errors(
+        &self,
+        setup: &Setup,
+        precision: Precision,
+        reference: Option<&Simulation>,
+    ) -> Result<[Norms; 3]> {
         let mesh = setup.mesh();
         let no_exact = || Error::input("the case has no [exact] section");
         if precision == Precision::Extended {
-            let steady = |row| Ok(setup.steady_row::<Extended>(row)?.into_iter().map(|(_, water)| water).collect());
-            return norms::measure(mesh, |row| Ok([steady(row)?, setup.exact_row(row, 0.0).ok_or_else(no_exact)??]));
+            let steady = |row| {
+                Result::Ok(
+                    setup
+                        .steady_row::<Extended>(row)?
+                        .into_iter()
+                        .map(|(_, water)| water)
+                        .collect(),
+                )
+            };
+            return norms::measure(mesh, |row| {
+                Ok([steady(row)?, setup.exact_row(row, 0.0).ok_or_else(no_exact)??])
+            });
         }
         let simulation = self.solve(setup)?;
-        let Some(reference) = reference else { return norms::against_exact(setup, &simulation)?.ok_or_else(no_exact) };
+        let Some(reference) = reference else {
+            return norms::against_exact(setup, &simulation)?.ok_or_else(no_exact);
+        };
         norms::measure(mesh, |row| {
-            let finer = (0..mesh.shape()[0]).map(|column| reference.sample_site(&mesh.site([column, row])).1);
+            let finer = (0..mesh.shape()[0])
+                .map(|column| reference.sample_site(&mesh.site([column, row])).1);
             Ok([norms::water_row(&simulation, row), finer.collect()])
         })
     }
 
-    fn curves(&self, case: &Case, precision: Precision, degree: usize, errors: &[[Norms; 3]]) -> Vec<Curve> {
+    fn curves(
+        &self,
+        case: &Case,
+        precision: Precision,
+        degree: usize,
+        errors: &[[Norms; 3]],
+    ) -> Vec<Curve> {
         let epsilon = if precision == Precision::Double { f64::EPSILON } else { Extended::EPSILON };
         let [depth, ..] = errors[errors.len() - 1].map(|norms| norms.scale);
         // Round-off in the pressure stirs up discharges of this size even in still water.
@@ -115,8 +157,17 @@ impl Plan {
             nodes,
             precision,
             degree,
-            errors: self.cells.iter().zip(errors).map(|(&cells, norms)| (cells, if nodes == "all" { norms[v].mean } else { norms[v].mean_end })).collect(),
-            round_off: ROUND_OFF_UNITS * epsilon * errors[errors.len() - 1][v].scale.max(natural[v.min(1)]),
+            errors: self
+                .cells
+                .iter()
+                .zip(errors)
+                .map(|(&cells, norms)| {
+                    (cells, if nodes == "all" { norms[v].mean } else { norms[v].mean_end })
+                })
+                .collect(),
+            round_off: ROUND_OFF_UNITS
+                * epsilon
+                * errors[errors.len() - 1][v].scale.max(natural[v.min(1)]),
         };
         self.variables.iter().flat_map(|&v| [curve(v, "all"), curve(v, "end")]).collect()
     }
@@ -131,7 +182,8 @@ impl Curve {
     /// The order between mesh `k` and the one before, if both errors lie above round-off.
     pub fn order(&self, k: usize) -> Option<f64> {
         let ((coarse, before), (fine, after)) = (self.errors[k.checked_sub(1)?], self.errors[k]);
-        (before.min(after) > self.round_off).then(|| libm::log(before / after) / libm::log(fine as f64 / coarse as f64))
+        (before.min(after) > self.round_off)
+            .then(|| libm::log(before / after) / libm::log(fine as f64 / coarse as f64))
     }
 
     /// The order on the finest pair of meshes above round-off.
@@ -141,7 +193,12 @@ impl Curve {
 
     /// All that tells this curve from others.
     pub fn labels(&self) -> Vec<String> {
-        let own = [self.variable.into(), self.nodes.into(), self.precision.name().into(), format!("p={}", self.degree)];
+        let own = [
+            self.variable.into(),
+            self.nodes.into(),
+            self.precision.name().into(),
+            format!("p={}", self.degree),
+        ];
         self.run.iter().cloned().chain(own).collect()
     }
 
@@ -153,14 +210,19 @@ impl Curve {
 
 /// `errors.csv`. It gains the column `run` only where the scheme does not tell runs apart.
 pub fn csv_table(curves: &[Curve]) -> TextTable {
-    let needs_run = curves.iter().any(|a| curves.iter().any(|b| a.scheme == b.scheme && a.run != b.run));
+    let needs_run =
+        curves.iter().any(|a| curves.iter().any(|b| a.scheme == b.scheme && a.run != b.run));
     let header = ["scheme", "variable", "nodes", "precision", "degree", "cells", "error", "order"];
     let mut table = TextTable::new(header.into_iter().chain(needs_run.then_some("run")));
     for curve in curves {
         for (k, &(cells, error)) in curve.errors.iter().enumerate() {
-            let words = [curve.scheme.name(), curve.variable, curve.nodes, curve.precision.name()].map(String::from);
-            let numbers = [curve.degree.to_string(), cells.to_string(), exact(error), curve.order_text(k, 3)];
-            table.push(words.into_iter().chain(numbers).chain(needs_run.then(|| curve.run.join(", "))));
+            let words = [curve.scheme.name(), curve.variable, curve.nodes, curve.precision.name()]
+                .map(String::from);
+            let numbers =
+                [curve.degree.to_string(), cells.to_string(), exact(error), curve.order_text(k, 3)];
+            table.push(
+                words.into_iter().chain(numbers).chain(needs_run.then(|| curve.run.join(", "))),
+            );
         }
     }
     table
@@ -169,7 +231,10 @@ pub fn csv_table(curves: &[Curve]) -> TextTable {
 /// A row for each curve, with only the digits above round-off.
 pub fn readable_table(curves: &[Curve]) -> TextTable {
     let cells = curves.first().map_or(&[][..], |curve| &curve.errors);
-    let columns = cells.iter().enumerate().flat_map(|(k, (cells, _))| [Some(format!("N={cells}")), (k > 0).then(|| "order".into())]);
+    let columns = cells
+        .iter()
+        .enumerate()
+        .flat_map(|(k, (cells, _))| [Some(format!("N={cells}")), (k > 0).then(|| "order".into())]);
     let mut table = TextTable::new(["errors of".into()].into_iter().chain(columns.flatten()));
     for curve in curves {
         let entry = |(k, &(_, error)): (usize, &(usize, f64))| {
@@ -177,7 +242,11 @@ pub fn readable_table(curves: &[Curve]) -> TextTable {
             let order = curve.order(k).map_or("-".into(), |_| curve.order_text(k, decimals));
             [Some(above_round_off(error, curve.round_off)), (k > 0).then_some(order)]
         };
-        table.push([curve.labels().join(" ")].into_iter().chain(curve.errors.iter().enumerate().flat_map(entry).flatten()));
+        table.push(
+            [curve.labels().join(" ")]
+                .into_iter()
+                .chain(curve.errors.iter().enumerate().flat_map(entry).flatten()),
+        );
     }
     table
 }
@@ -187,11 +256,57 @@ pub fn panel(title: &str, curves: Vec<(&Curve, Series, Option<f64>)>) -> Panel {
     let variable = curves.first().map_or("", |(curve, ..)| curve.variable);
     let log_axis = |label: String| Axis { label, log: true, range: None };
     let floor = curves.iter().map(|(curve, ..)| curve.round_off).reduce(f64::min);
-    let slopes = curves.iter().enumerate().filter_map(|(series, (.., order))| Some(Slope { order: (*order)?, series })).collect();
+    let slopes = curves
+        .iter()
+        .enumerate()
+        .filter_map(|(series, (.., order))| Some(Slope { order: (*order)?, series }))
+        .collect();
     let drawn = |(curve, style, _): (&Curve, Series, _)| {
-        let points = curve.errors.iter().map(|&(cells, error)| [1.0 / cells as f64, error]).collect();
+        let points =
+            curve.errors.iter().map(|&(cells, error)| [1.0 / cells as f64, error]).collect();
         Series { pieces: vec![points], markers: true, ..style }
     };
     let content = Content::Lines { series: curves.into_iter().map(drawn).collect(), slopes, floor };
-    Panel { title: title.into(), x: log_axis("1 / N".into()), y: log_axis(format!("mean error of {variable}")), content }
+    Panel {
+        title: title.into(),
+        x: log_axis("1 / N".into()),
+        y: log_axis(format!("mean error of {variable}")),
+        content,
+    }
+}
+
+/// A panel for each variable and kind of node, with the slope of each curve's nearest whole order.
+pub fn plain_panels(curves: &[Curve]) -> Vec<Panel> {
+    let is_first = |(number, curve): &(usize, &Curve)| {
+        !curves[..*number]
+            .iter()
+            .any(|other| (other.variable, other.nodes) == (curve.variable, curve.nodes))
+    };
+    let draw = |(_, first): (usize, &Curve)| {
+        let shown = curves
+            .iter()
+            .filter(|curve| (curve.variable, curve.nodes) == (first.variable, first.nodes));
+        let styled = |curve| {
+            (
+                curve,
+                Series { label: legend(curve), ..Series::default() },
+                curve.final_order().map(f64::round),
+            )
+        };
+        panel(&format!("{}, {} nodes", first.variable, first.nodes), shown.map(styled).collect())
+    };
+    curves.iter().enumerate().filter(is_first).map(draw).collect()
+}
+
+fn legend(curve: &Curve) -> String {
+    let precision =
+        (curve.precision == Precision::Extended).then(|| curve.precision.name().to_string());
+    curve
+        .run
+        .iter()
+        .cloned()
+        .chain([format!("p={}", curve.degree)])
+        .chain(precision)
+        .collect::<Vec<_>>()
+        .join(", ")
 }

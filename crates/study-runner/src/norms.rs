@@ -23,9 +23,14 @@ pub struct Norms {
 }
 
 /// The errors of h, hu and hv. `rows` gives the computed and the true water along a lattice row.
-pub fn measure<T: Scalar>(mesh: &Mesh, mut rows: impl FnMut(usize) -> Result<[Vec<Water<T>>; 2]>) -> Result<[Norms; 3]> {
+pub fn measure<T: Scalar>(
+    mesh: &Mesh,
+    mut rows: impl FnMut(usize) -> Result<[Vec<Water<T>>; 2]>,
+) -> Result<[Norms; 3]> {
     let mut norms = [Norms::default(); 3];
-    let is_end = |axis: Axis, index: usize| [0, mesh.weights(axis).len() - 1].contains(&(index % mesh.weights(axis).len()));
+    let is_end = |axis: Axis, index: usize| {
+        [0, mesh.weights(axis).len() - 1].contains(&(index % mesh.weights(axis).len()))
+    };
     let (mut row, mut ends) = ([Vec::new(), Vec::new()], 0_u64);
     for site in mesh.sites() {
         let [column, number] = site.index;
@@ -44,7 +49,11 @@ pub fn measure<T: Scalar>(mesh: &Mesh, mut rows: impl FnMut(usize) -> Result<[Ve
             norms.scale = norms.scale.max(exact[v].abs().to_f64());
         }
     }
-    Ok(norms.map(|sums| Norms { mean: sums.mean / mesh.node_count() as f64, mean_end: sums.mean_end / ends as f64, ..sums }))
+    Ok(norms.map(|sums| Norms {
+        mean: sums.mean / mesh.node_count() as f64,
+        mean_end: sums.mean_end / ends as f64,
+        ..sums
+    }))
 }
 
 pub fn water_row(simulation: &Simulation, row: usize) -> Vec<Water> {
@@ -53,6 +62,11 @@ pub fn water_row(simulation: &Simulation, row: usize) -> Vec<Water> {
 
 /// The errors at the time reached, if the case has an exact solution.
 pub fn against_exact(setup: &Setup, simulation: &Simulation) -> Result<Option<[Norms; 3]>> {
-    let rows = |row| Ok([water_row(simulation, row), setup.exact_row(row, simulation.time()).unwrap_or(Ok(Vec::new()))?]);
+    let rows = |row| {
+        Ok([
+            water_row(simulation, row),
+            setup.exact_row(row, simulation.time()).unwrap_or(Ok(Vec::new()))?,
+        ])
+    };
     setup.case.exact.as_ref().map(|_| measure(setup.mesh(), rows)).transpose()
 }

@@ -2,13 +2,21 @@
 
 /// The shortest text that reads back as the same number.
 pub fn exact(value: f64) -> String {
-    if value == 0.0 || (1e-4..1e15).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
+    if value == 0.0 || (1e-4..1e15).contains(&value.abs()) {
+        value.to_string()
+    } else {
+        format!("{value:e}")
+    }
 }
 
 /// At most four significant digits, for people.
 pub fn brief(value: f64) -> String {
     let rounded: f64 = format!("{value:.3e}").parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-2..1e6).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
+    if rounded == 0.0 || (1e-2..1e6).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
+    }
 }
 
 pub const ROUND_OFF: &str = "round-off";
@@ -28,7 +36,8 @@ mod tests {
 
     #[test]
     fn only_digits_above_round_off_are_shown() {
-        let shown = [1.23456e-3, 1.23456e-12, -3e-13, 9e-14, f64::NAN].map(|value| above_round_off(value, 1e-13));
+        let shown = [1.23456e-3, 1.23456e-12, -3e-13, 9e-14, f64::NAN]
+            .map(|value| above_round_off(value, 1e-13));
         assert_eq!(shown, ["1.235e-3", "1.2e-12", "-3e-13", "round-off", "NaN"]);
     }
 

@@ -22,10 +22,13 @@ impl TextTable {
     }
 
     pub fn aligned(&self) -> String {
-        let width = |column: usize| self.rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+        let width = |column: usize| {
+            self.rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0)
+        };
         let widths: Vec<usize> = (0..self.rows[0].len()).map(width).collect();
         let line = |row: &Vec<String>| {
-            let cells: Vec<String> = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}")).collect();
+            let cells: Vec<String> =
+                row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}")).collect();
             cells.join("  ").trim_end().to_string() + "\n"
         };
         self.rows.iter().map(line).collect()
@@ -40,7 +43,13 @@ impl TextTable {
 pub fn csv_rows(rows: &[Vec<String>]) -> std::io::Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     for row in rows {
-        let safe = |cell: &String| if cell.parse::<f64>().is_ok() { cell.clone() } else { crate::formats::csv_text::cell(cell).into_owned() };
+        let safe = |cell: &String| {
+            if cell.parse::<f64>().is_ok() {
+                cell.clone()
+            } else {
+                crate::formats::csv_text::cell(cell).into_owned()
+            }
+        };
         writer.write_record(row.iter().map(safe))?;
     }
     writer.into_inner().map_err(|failure| failure.into_error())

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::context::Context;
 use crate::document::{Node, Table, Value, choices};
-pub use crate::formats::table::Column;
 use crate::error::{Error, Result};
+pub use crate::formats::table::Column;
 
 #[rustfmt::skip]
 const FIELD_KEYS: &[&str] = &[

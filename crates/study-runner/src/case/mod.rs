@@ -17,11 +17,11 @@ mod time;
 use std::path::Path;
 
 pub use boundary::{Boundaries, Boundary, BoundaryKind, Signal, SignalSource};
-pub use domain::{Axis, Domain, Origin};
+pub use domain::Domain;
 pub use field::{Field, FieldSource, Formula};
 pub use file::{After, Column, DataFile, FieldFile, Positive, SeriesFile};
 pub use output::{Gauge, Output};
-pub use physics::{Friction, FrictionLaw, Physics};
+pub use physics::{FrictionLaw, Physics};
 pub use scheme::{BedSlope, Entropy, EntropyBalance, Flux, Limiter, Quadrature, Scheme};
 pub use state::{Balance, Equilibrium, Flow, Head, Height, Motion, Perturbation, Regime, State};
 pub use time::Time;
@@ -117,7 +117,10 @@ impl Case {
 
     /// A further field over this case's domain, as an experiment names for comparison.
     pub fn read_field(&self, node: &Node, data_folder: Option<&Path>) -> Result<Field> {
-        Field::read_fixed(node, &Context { scope: self.scope.clone(), data_folder, state_extras: &[] })
+        Field::read_fixed(
+            node,
+            &Context { scope: self.scope.clone(), data_folder, state_extras: &[] },
+        )
     }
 
     /// The end time, which only a run in time needs.

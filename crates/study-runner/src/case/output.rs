@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::context::Context;
 use super::domain::Domain;
 use super::time::Time;
-use crate::document::{Node, Place, Table};
+use crate::document::{Node, Table};
 use crate::error::Result;
 
 #[rustfmt::skip]
@@ -25,7 +25,6 @@ pub struct Gauge {
     pub x: f64,
     /// Absent in 1D.
     pub y: Option<f64>,
-    pub place: Place,
 }
 
 #[derive(Clone, Debug)]
@@ -144,7 +143,6 @@ impl Gauge {
             name,
             x: domain.x.position(table.need("x")?, context)?,
             y: domain.y.map(|axis| axis.position(table.need("y")?, context)).transpose()?,
-            place: node.place().clone(),
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::context::Context;
 use super::physics::Physics;
-use crate::document::{Place, Table, choices};
+use crate::document::{Table, choices};
 use crate::error::Result;
 
 pub const KEYS: &[&str] =
@@ -26,7 +26,6 @@ pub struct Scheme {
     pub entropy: Entropy,
     pub entropy_balance: EntropyBalance,
     pub limiter: Limiter,
-    pub place: Place,
 }
 
 impl Scheme {
@@ -44,7 +43,6 @@ impl Scheme {
             entropy: table.or("entropy", Entropy::None)?,
             entropy_balance: table.or("entropy_balance", EntropyBalance::GlobalFlux)?,
             limiter: table.or("limiter", Limiter::Auto)?,
-            place: table.place().clone(),
         })
     }
 }

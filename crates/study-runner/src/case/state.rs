@@ -76,7 +76,6 @@ pub struct Perturbation {
     pub surface: Field,
     pub u: Field,
     pub v: Field,
-    pub place: Place,
 }
 
 /// The table that describes the exact solution: `[exact]`, or `[initial]` if it refers to that.
@@ -195,7 +194,6 @@ impl Perturbation {
             field.stop_time();
             Ok(field)
         };
-        let place = table.place().clone();
-        Ok(Some(Self { surface: field("surface")?, u: field("u")?, v: field("v")?, place }))
+        Ok(Some(Self { surface: field("surface")?, u: field("u")?, v: field("v")? }))
     }
 }

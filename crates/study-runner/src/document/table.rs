@@ -111,10 +111,6 @@ impl Table {
         Ok(self.optional(key)?.unwrap_or(default))
     }
 
-    pub fn choice<T: Copy>(&self, key: &str, options: &[(&str, T)]) -> Result<Option<T>> {
-        self.get(key).map(|node| node.choice(options)).transpose()
-    }
-
     pub fn deserialize<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>> {
         self.get(key).map(Node::deserialize).transpose()
     }

@@ -59,7 +59,12 @@ impl<'a> Checkpoint<'a> {
     }
 
     fn header(&self, reached: Option<Reached>) -> Header {
-        let files = self.setup.fingerprints.iter().map(|(key, fingerprint)| (key.clone(), fingerprint.0)).collect();
+        let files = self
+            .setup
+            .fingerprints
+            .iter()
+            .map(|(key, fingerprint)| (key.clone(), fingerprint.0))
+            .collect();
         Header { case: self.setup.case.to_json(), files, reached }
     }
 
@@ -68,10 +73,39 @@ impl<'a> Checkpoint<'a> {
         self.write_file(&self.header(None), std::iter::empty())
     }
 
-    pub fn write(&self, simulation: &Simulation, bookmark: Bookmark, stepping_seconds: f64) -> Result<()> {
-        let Progress { time, steps, stages, rough_steps, ledger, least: min_depth, stiffness, rough, .. } = simulation.progress();
-        let reached = Reached { time, steps, stages, rough_steps, ledger, min_depth, stiffness, rough, stepping_seconds, bookmark };
-        let numbers = simulation.mesh().sites().flat_map(|site| <[f64; 3]>::from(simulation.water(site.index)));
+    pub fn write(
+        &self,
+        simulation: &Simulation,
+        bookmark: Bookmark,
+        stepping_seconds: f64,
+    ) -> Result<()> {
+        let Progress {
+            time,
+            steps,
+            stages,
+            rough_steps,
+            ledger,
+            least: min_depth,
+            stiffness,
+            rough,
+            ..
+        } = simulation.progress();
+        let reached = Reached {
+            time,
+            steps,
+            stages,
+            rough_steps,
+            ledger,
+            min_depth,
+            stiffness,
+            rough,
+            stepping_seconds,
+            bookmark,
+        };
+        let numbers = simulation
+            .mesh()
+            .sites()
+            .flat_map(|site| <[f64; 3]>::from(simulation.water(site.index)));
         self.write_file(&self.header(Some(reached)), numbers)
     }
 
@@ -99,20 +133,33 @@ impl<'a> Checkpoint<'a> {
         };
         let mut reader = Reader { file: BufReader::new(file), fingerprint: Fingerprint::default() };
         let damaged = || self.refuse("it is damaged or cut short");
-        match reader.line().as_deref().and_then(|line| line.strip_prefix(MAGIC)?.trim_end().parse::<u32>().ok()) {
+        match reader
+            .line()
+            .as_deref()
+            .and_then(|line| line.strip_prefix(MAGIC)?.trim_end().parse::<u32>().ok())
+        {
             Some(FORMAT) => {}
-            Some(other) => return Err(self.refuse(format_args!("it has format {other}, and this gfq reads format {FORMAT}"))),
+            Some(other) => {
+                return Err(self.refuse(format_args!(
+                    "it has format {other}, and this gfq reads format {FORMAT}"
+                )));
+            }
             None => return Err(self.refuse("it is not a checkpoint")),
         }
-        let header: Header = reader.line().and_then(|line| serde_json::from_str(&line).ok()).ok_or_else(damaged)?;
+        let header: Header =
+            reader.line().and_then(|line| serde_json::from_str(&line).ok()).ok_or_else(damaged)?;
         self.check_unchanged(&header)?;
         if let Some(reached) = header.reached {
             let mut progress = Progress::default();
-            (progress.time, progress.steps, progress.stages) = (reached.time, reached.steps, reached.stages);
-            (progress.rough_steps, progress.ledger, progress.least) = (reached.rough_steps, reached.ledger, reached.min_depth);
+            (progress.time, progress.steps, progress.stages) =
+                (reached.time, reached.steps, reached.stages);
+            (progress.rough_steps, progress.ledger, progress.least) =
+                (reached.rough_steps, reached.ledger, reached.min_depth);
             (progress.stiffness, progress.rough) = (reached.stiffness, reached.rough);
             // A short file is caught by the fingerprint that follows.
-            simulation.restore(progress, |_| Water::from([(); 3].map(|()| reader.word().map_or(0.0, f64::from_le_bytes))));
+            simulation.restore(progress, |_| {
+                Water::from([(); 3].map(|()| reader.word().map_or(0.0, f64::from_le_bytes)))
+            });
         }
         let expected = reader.fingerprint.0;
         if reader.word().map(u64::from_le_bytes) != Some(expected) {
@@ -126,14 +173,23 @@ impl<'a> Checkpoint<'a> {
         if let Some(change) = first_change("", &stored.case, &now.case) {
             return Err(self.refuse(format_args!("the case has changed: {change}")));
         }
-        match now.files.iter().find(|(key, fingerprint)| stored.files.get(*key) != Some(fingerprint)) {
-            Some((key, _)) => Err(self.refuse(format_args!("the case has changed: the file of {key} holds other values"))),
+        match now
+            .files
+            .iter()
+            .find(|(key, fingerprint)| stored.files.get(*key) != Some(fingerprint))
+        {
+            Some((key, _)) => Err(self.refuse(format_args!(
+                "the case has changed: the file of {key} holds other values"
+            ))),
             None => Ok(()),
         }
     }
 
     fn refuse(&self, reason: impl std::fmt::Display) -> Error {
-        Error::input(format!("cannot resume from {}: {reason}; put that right, or start again without --resume", self.path.display()))
+        Error::input(format!(
+            "cannot resume from {}: {reason}; put that right, or start again without --resume",
+            self.path.display()
+        ))
     }
 }
 
@@ -168,7 +224,13 @@ fn first_change(path: &str, before: &Value, now: &Value) -> Option<String> {
         }),
         (Value::Number(old), Value::Number(new)) if old.as_f64() == new.as_f64() => None,
         _ => {
-            let shown = |value: &Value| if value.is_null() { "absent".into() } else { format!("{:.200}", value.to_string()) };
+            let shown = |value: &Value| {
+                if value.is_null() {
+                    "absent".into()
+                } else {
+                    format!("{:.200}", value.to_string())
+                }
+            };
             (before != now).then(|| format!("{path} was {} and is {}", shown(before), shown(now)))
         }
     }

@@ -25,9 +25,12 @@ impl Log {
     pub fn reopen(path: &Path, length: u64) -> Result<Self> {
         if !path.metadata().is_ok_and(|found| found.len() >= length) {
             let name = path.display();
-            return Err(Error::input(format!("{name} is missing or shorter than the checkpoint says; run again without --resume")));
+            return Err(Error::input(format!(
+                "{name} is missing or shorter than the checkpoint says; run again without --resume"
+            )));
         }
-        let file = File::options().write(true).open(path).map_err(|cause| Error::writing(path, cause))?;
+        let file =
+            File::options().write(true).open(path).map_err(|cause| Error::writing(path, cause))?;
         let mut log = Self { path: path.into(), file, length };
         log.cut().map_err(|cause| Error::writing(path, cause))?;
         Ok(log)
@@ -59,8 +62,16 @@ impl Log {
 
     /// The numbers of every row, read back so that those from before a resume are among them.
     pub fn numbers(&self) -> Result<Vec<Vec<f64>>> {
-        let fail = |cause: csv::Error| Error::Failed(format!("cannot read {} back: {cause}", self.path.display()));
-        let numbers = |row: csv::StringRecord| row.iter().map(|cell| cell.parse().unwrap_or(f64::NAN)).collect();
-        csv::Reader::from_path(&self.path).map_err(fail)?.into_records().map(|row| row.map(numbers).map_err(fail)).collect()
+        let fail = |cause: csv::Error| {
+            Error::Failed(format!("cannot read {} back: {cause}", self.path.display()))
+        };
+        let numbers = |row: csv::StringRecord| {
+            row.iter().map(|cell| cell.parse().unwrap_or(f64::NAN)).collect()
+        };
+        csv::Reader::from_path(&self.path)
+            .map_err(fail)?
+            .into_records()
+            .map(|row| row.map(numbers).map_err(fail))
+            .collect()
     }
 }

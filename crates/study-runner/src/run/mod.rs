@@ -41,7 +41,11 @@ pub fn run(case: &Case, folder: &Path, resume: bool) -> Result<String> {
 
     create_folder(folder)?;
     // The first Ctrl-C asks for a checkpoint; a second one does not wait for it.
-    if let Err(cause) = ctrlc::set_handler(|| if INTERRUPTED.swap(true, Ordering::Relaxed) { std::process::exit(1) }) {
+    if let Err(cause) = ctrlc::set_handler(|| {
+        if INTERRUPTED.swap(true, Ordering::Relaxed) {
+            std::process::exit(1)
+        }
+    }) {
         eprintln!("warning: Ctrl-C will not leave a checkpoint: {cause}");
     }
     let checkpoint = Checkpoint::new(&setup, folder);
@@ -49,8 +53,14 @@ pub fn run(case: &Case, folder: &Path, resume: bool) -> Result<String> {
     if reached.is_none() {
         checkpoint.write_start()?;
     }
-    let recorder = Recorder::open(case, &simulation, folder, reached.map(|reached| reached.bookmark))?;
-    let mut run = Run { simulation, recorder, checkpoint, stepping_seconds: reached.map_or(0.0, |reached| reached.stepping_seconds) };
+    let recorder =
+        Recorder::open(case, &simulation, folder, reached.map(|reached| reached.bookmark))?;
+    let mut run = Run {
+        simulation,
+        recorder,
+        checkpoint,
+        stepping_seconds: reached.map_or(0.0, |reached| reached.stepping_seconds),
+    };
     if reached.is_none() {
         run.recorder.record(&run.simulation)?;
     }
@@ -60,11 +70,18 @@ pub fn run(case: &Case, folder: &Path, resume: bool) -> Result<String> {
     let summary = results::write(&setup, &simulation, start, stepping_seconds, folder)?;
     if case.output.picture {
         pictures::solution(&simulation, &format!("At t = {}", brief(end)), folder)?;
-        recorder.gauges.as_ref().map_or(Ok(()), |log| pictures::gauges(log, &case.output.gauges, folder))?;
+        recorder
+            .gauges
+            .as_ref()
+            .map_or(Ok(()), |log| pictures::gauges(log, &case.output.gauges, folder))?;
         recorder.budget.as_ref().map_or(Ok(()), |log| pictures::budget(log, folder))?;
     }
-    let (steps, frames, seconds) = (simulation.progress().steps, recorder.frames(), brief(stepping_seconds));
-    Ok(format!("reached t = {end} in {steps} steps and {seconds} s, with {frames} frames\n{summary}results are in {}\n", folder.display()))
+    let (steps, frames, seconds) =
+        (simulation.progress().steps, recorder.frames(), brief(stepping_seconds));
+    Ok(format!(
+        "reached t = {end} in {steps} steps and {seconds} s, with {frames} frames\n{summary}results are in {}\n",
+        folder.display()
+    ))
 }
 
 /// Solves a case for its discrete steady state, and returns the lines for the terminal.
@@ -106,7 +123,9 @@ impl Run<'_> {
             }
             if interrupted {
                 let time = brief(self.simulation.time());
-                return Err(Error::Failed(format!("interrupted at t = {time}; a checkpoint is saved, so add --resume to go on")));
+                return Err(Error::Failed(format!(
+                    "interrupted at t = {time}; a checkpoint is saved, so add --resume to go on"
+                )));
             }
             if now - started > PATIENCE {
                 let mark = (self.simulation.time() / end * PROGRESS_MARKS as f64) as u64;
@@ -123,7 +142,8 @@ impl Run<'_> {
 
 /// A bar on standard error, drawn only on a terminal and cleared when dropped.
 fn progress_bar(mark: u64) -> ProgressBar {
-    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left").unwrap_or_else(|_| ProgressStyle::default_bar());
+    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left")
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
     let bar = ProgressBar::new(PROGRESS_MARKS).with_style(style).with_position(mark);
     bar.reset_eta();
     bar

@@ -13,7 +13,8 @@ use crate::formats::{FrameData, Lattice, atomic, csv_text, vtk_out};
 use crate::numbers::exact;
 
 pub const GAUGE_COLUMNS: [&str; 6] = ["t", "gauge", "surface", "h", "hu", "hv"];
-pub const BUDGET_COLUMNS: [&str; 6] = ["t", "volume", "energy", "volume_out", "energy_out", "friction_loss"];
+pub const BUDGET_COLUMNS: [&str; 6] =
+    ["t", "volume", "energy", "volume_out", "energy_out", "friction_loss"];
 
 /// Between frames the budget is taken about this often in a run, but no oftener than every few steps.
 const BUDGET_ROWS: f64 = 200.0;
@@ -46,15 +47,22 @@ pub struct Recorder<'a> {
 
 impl<'a> Recorder<'a> {
     /// Starts the files afresh, or continues them from a bookmark.
-    pub fn open(case: &'a Case, simulation: &Simulation, folder: &Path, resumed: Option<Bookmark>) -> Result<Self> {
+    pub fn open(
+        case: &'a Case,
+        simulation: &Simulation,
+        folder: &Path,
+        resumed: Option<Bookmark>,
+    ) -> Result<Self> {
         let (mesh, output) = (simulation.mesh(), &case.output);
         let [columns, rows] = mesh.shape();
         let log = |name: &str, header: &[&str], length: Option<u64>| {
             let path = folder.join(name);
             length.map_or_else(|| Log::create(&path, header), |length| Log::reopen(&path, length))
         };
-        let gauges = || log("gauges.csv", &GAUGE_COLUMNS, resumed.map(|bookmark| bookmark.gauge_bytes));
-        let budget = || log("budget.csv", &BUDGET_COLUMNS, resumed.map(|bookmark| bookmark.budget_bytes));
+        let gauges =
+            || log("gauges.csv", &GAUGE_COLUMNS, resumed.map(|bookmark| bookmark.gauge_bytes));
+        let budget =
+            || log("budget.csv", &BUDGET_COLUMNS, resumed.map(|bookmark| bookmark.budget_bytes));
         let mut recorder = Self {
             case,
             folder: folder.into(),
@@ -71,7 +79,12 @@ impl<'a> Recorder<'a> {
             let (path, lattice) = (folder.join("solution.nc"), recorder.lattice());
             let source = [("source", concat!("gfq ", env!("CARGO_PKG_VERSION")))];
             recorder.solution = Some(match resumed {
-                None => SolutionFile::create(&path, &lattice, &on_lattice(simulation, |index| simulation.bed(index)), &source)?,
+                None => SolutionFile::create(
+                    &path,
+                    &lattice,
+                    &on_lattice(simulation, |index| simulation.bed(index)),
+                    &source,
+                )?,
                 Some(bookmark) => SolutionFile::reopen(&path, &lattice, bookmark.frames)?,
             });
         }
@@ -106,12 +119,24 @@ impl<'a> Recorder<'a> {
             self.record_frame(simulation)?;
             self.bookmark.frames += 1;
         }
-        let is_overdue = (time - self.bookmark.budget_time) * BUDGET_ROWS >= self.stops[self.stops.len() - 1];
+        let is_overdue =
+            (time - self.bookmark.budget_time) * BUDGET_ROWS >= self.stops[self.stops.len() - 1];
         if let Some(log) = &mut self.budget
-            && (is_frame || (is_overdue && simulation.progress().steps.is_multiple_of(STEPS_BETWEEN_BUDGETS)))
+            && (is_frame
+                || (is_overdue
+                    && simulation.progress().steps.is_multiple_of(STEPS_BETWEEN_BUDGETS)))
         {
             let budget = simulation.budget();
-            log.append(&[[time, budget.volume, budget.energy, budget.volume_out, budget.energy_out, budget.friction_loss].map(exact).into()])?;
+            log.append(&[[
+                time,
+                budget.volume,
+                budget.energy,
+                budget.volume_out,
+                budget.energy_out,
+                budget.friction_loss,
+            ]
+            .map(exact)
+            .into()])?;
             self.bookmark.budget_time = time;
         }
         Ok(())
@@ -121,26 +146,41 @@ impl<'a> Recorder<'a> {
         let row = |gauge: &crate::case::Gauge| {
             let (bed, water) = simulation.sample([gauge.x, gauge.y.unwrap_or(0.0)]);
             let numbers = [bed + water.h, water.h, water.hu, water.hv].map(exact);
-            [exact(simulation.time()), csv_text::cell(&gauge.name).into_owned()].into_iter().chain(numbers).collect()
+            [exact(simulation.time()), csv_text::cell(&gauge.name).into_owned()]
+                .into_iter()
+                .chain(numbers)
+                .collect()
         };
-        self.gauges.as_mut().map_or(Ok(()), |log| log.append(&self.case.output.gauges.iter().map(row).collect::<Vec<_>>()))
+        self.gauges.as_mut().map_or(Ok(()), |log| {
+            log.append(&self.case.output.gauges.iter().map(row).collect::<Vec<_>>())
+        })
     }
 
     fn record_frame(&mut self, simulation: &Simulation) -> Result<()> {
         if self.solution.is_none() && !self.case.output.vtk {
             return Ok(());
         }
-        let [h, hu, hv] = [0, 1, 2].map(|v| on_lattice(simulation, |index| <[f64; 3]>::from(simulation.water(index))[v]));
-        let surface = on_lattice(simulation, |index| simulation.water(index).h + simulation.bed(index));
+        let [h, hu, hv] = [0, 1, 2]
+            .map(|v| on_lattice(simulation, |index| <[f64; 3]>::from(simulation.water(index))[v]));
+        let surface =
+            on_lattice(simulation, |index| simulation.water(index).h + simulation.bed(index));
         let frame = FrameData { h: &h, hu: &hu, hv: &hv, surface: &surface };
         if let Some(solution) = &mut self.solution {
             solution.append(simulation.time(), &frame)?;
         }
         if self.case.output.vtk {
             let name = |number: usize| format!("vtk/frame_{number:06}.{}", vtk_out::EXTENSION);
-            let (number, bed) = (self.bookmark.frames, on_lattice(simulation, |index| simulation.bed(index)));
-            atomic::write(&self.folder.join(name(number)), vtk_out::frame(&self.lattice(), &bed, simulation.time(), &frame)?)?;
-            let so_far: Vec<_> = self.frame_times[..=number].iter().enumerate().map(|(number, &time)| (time, name(number))).collect();
+            let (number, bed) =
+                (self.bookmark.frames, on_lattice(simulation, |index| simulation.bed(index)));
+            atomic::write(
+                &self.folder.join(name(number)),
+                vtk_out::frame(&self.lattice(), &bed, simulation.time(), &frame)?,
+            )?;
+            let so_far: Vec<_> = self.frame_times[..=number]
+                .iter()
+                .enumerate()
+                .map(|(number, &time)| (time, name(number)))
+                .collect();
             atomic::write(&self.folder.join("solution.pvd"), vtk_out::collection(&so_far))?;
         }
         Ok(())
@@ -149,7 +189,11 @@ impl<'a> Recorder<'a> {
     /// Puts all that has been written on disk, and says how much it is.
     pub fn secure(&self) -> Result<Bookmark> {
         let length = |log: &Option<Log>| log.as_ref().map_or(Ok(0), Log::secure);
-        Ok(Bookmark { gauge_bytes: length(&self.gauges)?, budget_bytes: length(&self.budget)?, ..self.bookmark })
+        Ok(Bookmark {
+            gauge_bytes: length(&self.gauges)?,
+            budget_bytes: length(&self.budget)?,
+            ..self.bookmark
+        })
     }
 }
 

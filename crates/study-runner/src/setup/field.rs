@@ -59,9 +59,16 @@ impl<'a> Loader<'a> {
     pub fn partial_field(&mut self, key: &str, field: &case::Field) -> Result<Field> {
         let place = field.place.clone();
         match &field.source {
-            FieldSource::Formula(formula) => Ok(Field { source: Source::Formula(formula.clone()), scale: 1.0, offset: 0.0, place }),
+            FieldSource::Formula(formula) => Ok(Field {
+                source: Source::Formula(formula.clone()),
+                scale: 1.0,
+                offset: 0.0,
+                place,
+            }),
             FieldSource::File(file) => {
-                let source = self.read(key, file).map_err(|error| with_source(error, &file.file).at(&place))?;
+                let source = self
+                    .read(key, file)
+                    .map_err(|error| with_source(error, &file.file).at(&place))?;
                 let sign = if file.positive == Positive::Down { -1.0 } else { 1.0 };
                 Ok(Field { source, scale: sign * file.scale, offset: file.offset, place })
             }
@@ -69,17 +76,25 @@ impl<'a> Loader<'a> {
     }
 
     fn read(&mut self, key: &str, file: &FieldFile) -> Result<Source> {
-        let (path, FieldFile { missing, fill, .. }) = (&file.file.path, *file);
+        let (path, missing, fill) = (&file.file.path, file.missing, file.fill);
         let names_columns = file.column.is_some() || file.x_column.is_some();
-        if (names_columns && self.domain.y.is_none()) || file.x_column.is_some() || !grid::is_grid(path)? {
+        if (names_columns && self.domain.y.is_none())
+            || file.x_column.is_some()
+            || !grid::is_grid(path)?
+        {
             let value = file.column.clone().or(file.variable.clone().map(case::Column::Name));
             let options = CurveOptions { argument: file.x_column.clone(), value, missing, fill };
             return Ok(Source::Curve(Arc::new(self.curve(key, &file.file, &options)?)));
         }
-        let refuse = |advice: &str| Error::input(format!("{} is a 2D grid; {advice}", path.display()));
-        let y = self.domain.y.ok_or_else(|| refuse("give the domain a y, or name the `x_column` and `column` of a profile"))?;
+        let refuse =
+            |advice: &str| Error::input(format!("{} is a 2D grid; {advice}", path.display()));
+        let y = self.domain.y.ok_or_else(|| {
+            refuse("give the domain a y, or name the `x_column` and `column` of a profile")
+        })?;
         let variable = match &file.column {
-            Some(case::Column::Number(_)) => return Err(refuse("name its column with `variable`, not by number")),
+            Some(case::Column::Number(_)) => {
+                return Err(refuse("name its column with `variable`, not by number"));
+            }
             Some(case::Column::Name(name)) => Some(name.clone()),
             None => file.variable.clone(),
         };
@@ -92,7 +107,10 @@ impl<'a> Loader<'a> {
 
     pub fn curve(&mut self, key: &str, file: &DataFile, options: &CurveOptions) -> Result<Curve> {
         let curve = Curve::read(&file.path, options)?;
-        self.fingerprints.push((key.into(), Fingerprint::of_numbers(curve.points().as_flattened().iter().copied())));
+        self.fingerprints.push((
+            key.into(),
+            Fingerprint::of_numbers(curve.points().as_flattened().iter().copied()),
+        ));
         Ok(curve)
     }
 }
@@ -100,7 +118,9 @@ impl<'a> Loader<'a> {
 /// Says where to get a file that is missing.
 pub fn with_source(error: Error, file: &DataFile) -> Error {
     match (error, &file.source) {
-        (Error::MissingData(message), Some(source)) => Error::MissingData(format!("{message}; get it from {source}")),
+        (Error::MissingData(message), Some(source)) => {
+            Error::MissingData(format!("{message}; get it from {source}"))
+        }
         (error, _) => error,
     }
 }

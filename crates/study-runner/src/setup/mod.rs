@@ -9,7 +9,9 @@ mod terrain;
 
 use std::sync::Arc;
 
-use gfq_shallow_water::{self as solver, Boundaries, Boundary, Ground, Mesh, Problem, Scheme, Simulation, Water};
+use gfq_shallow_water::{
+    self as solver, Boundaries, Boundary, Ground, Mesh, Problem, Scheme, Simulation, Water,
+};
 
 pub use self::field::{Field, Loader};
 use self::state::State;
@@ -40,12 +42,20 @@ impl Setup {
         let mut loader = Loader::new(&case.domain);
         let terrain = Arc::new(Terrain::load(case, &mut loader)?);
         let initial = State::load("initial", &case.initial, &mut loader)?;
-        let exact = case.exact.as_ref().map(|exact| State::load("exact", exact, &mut loader)).transpose()?;
+        let exact = case
+            .exact
+            .as_ref()
+            .map(|exact| State::load("exact", exact, &mut loader))
+            .transpose()?;
         let boundaries = boundaries::load(case, &terrain, exact.as_ref(), &mut loader)?;
         let mut perturbation = None;
         if let Some(given) = &case.perturbation {
             let mut load = |key: &str, field| loader.field(&format!("perturbation.{key}"), field);
-            perturbation = Some([load("surface", &given.surface)?, load("u", &given.u)?, load("v", &given.v)?]);
+            perturbation = Some([
+                load("surface", &given.surface)?,
+                load("u", &given.u)?,
+                load("v", &given.v)?,
+            ]);
         }
         let (case, scheme, fingerprints) = (case.clone(), scheme_of(case), loader.fingerprints);
         Ok(Self { case, fingerprints, terrain, scheme, boundaries, initial, exact, perturbation })
@@ -63,13 +73,21 @@ impl Setup {
     /// The problem without its perturbation.
     pub fn unperturbed(&self) -> Result<Problem> {
         let problem = self.problem(self.case.balance == Balance::GlobalFlux)?;
-        if self.case.balance == Balance::Collocated { self.settled_by_collocation(problem) } else { Ok(problem) }
+        if self.case.balance == Balance::Collocated {
+            self.settled_by_collocation(problem)
+        } else {
+            Ok(problem)
+        }
     }
 
     /// The discrete steady state of the case's own scheme, as a simulation at t = 0.
     pub fn steady(&self) -> Result<Simulation> {
         if self.mesh().is_planar() {
-            return Err(self.case.domain.place.error("steady states are solved in 1D only; use `gfq run` with a late end time"));
+            return Err(self
+                .case
+                .domain
+                .place
+                .error("steady states are solved in 1D only; use `gfq run` with a late end time"));
         }
         let problem = self.problem(true)?;
         let is_collocated = self.case.scheme.quadrature == case::Quadrature::Collocated;
@@ -84,7 +102,12 @@ impl Setup {
             let [rise, u, v] = fields.each_ref().map(|field| {
                 let value = field.at(&point, bed);
                 if outcome.is_ok() {
-                    outcome = self.terrain.require_finite(&field.place, "the perturbation", value, &point);
+                    outcome = self.terrain.require_finite(
+                        &field.place,
+                        "the perturbation",
+                        value,
+                        &point,
+                    );
                 }
                 value
             });
@@ -114,13 +137,15 @@ impl Setup {
             if column == 0 && row.is_ok() {
                 row = if steady { self.steady_row(number) } else { self.initial_row(number) };
             }
-            let node = row.as_ref().map_or((Ground::at_height(0.0), Water::default()), |row| row[column]);
+            let node =
+                row.as_ref().map_or((Ground::at_height(0.0), Water::default()), |row| row[column]);
             has_water |= node.1.h > 0.0;
             node
         });
         row?;
         let Boundaries { left, right, bottom, top } = &self.boundaries;
-        let is_closed = |side: &Boundary| matches!(side, Boundary::Wall | Boundary::Periodic | Boundary::Open);
+        let is_closed =
+            |side: &Boundary| matches!(side, Boundary::Wall | Boundary::Periodic | Boundary::Open);
         if !has_water && [left, right, bottom, top].into_iter().all(is_closed) {
             return Err(self.initial.place.error("the depth is zero or negative everywhere, and no water can enter; raise the surface above the bed"));
         }
@@ -131,7 +156,8 @@ impl Setup {
     /// The collocated scheme has no steady state that can be marched to, so its flow is left to settle.
     fn settled_by_collocation(&self, mut problem: Problem) -> Result<Problem> {
         let mut plain = problem.clone();
-        (plain.scheme.quadrature, plain.scheme.entropy) = (solver::Quadrature::Collocated, solver::Entropy::None);
+        (plain.scheme.quadrature, plain.scheme.entropy) =
+            (solver::Quadrature::Collocated, solver::Entropy::None);
         plain.scheme.relaxation = false;
         let mut simulation = self.simulation(plain)?;
         simulation.settle().map_err(|cause| explain(&self.initial.place, &cause))?;
@@ -147,10 +173,14 @@ impl Setup {
 /// A solver's refusal of a set-up, with what to do about it.
 fn explain(place: &Place, cause: &solver::Error) -> Error {
     let advice = match cause {
-        solver::Error::Choked(_) => "; raise the level or the energy, lower the discharge, or use `gfq run`, which also handles jumps",
+        solver::Error::Choked(_) => {
+            "; raise the level or the energy, lower the discharge, or use `gfq run`, which also handles jumps"
+        }
         solver::Error::Dry(_) => "; set limiter = \"auto\" under [scheme], or raise the surface",
         solver::Error::Step(_) => "; use `gfq run` with a late end time",
-        solver::Error::Unsettled => "; it needs boundaries that do not change and that let waves out",
+        solver::Error::Unsettled => {
+            "; it needs boundaries that do not change and that let waves out"
+        }
         _ => "",
     };
     place.error(format_args!("{cause}{advice}"))
@@ -185,6 +215,7 @@ fn scheme_of(case: &Case) -> Scheme {
         case::Limiter::Auto => solver::Limiter::Auto,
         case::Limiter::None => solver::Limiter::None,
     };
-    (scheme.cfl, scheme.relaxation, scheme.budget) = (case.time.cfl, case.time.relaxation, case.output.budget);
+    (scheme.cfl, scheme.relaxation, scheme.budget) =
+        (case.time.cfl, case.time.relaxation, case.output.budget);
     scheme
 }

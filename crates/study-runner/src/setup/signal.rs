@@ -19,7 +19,8 @@ pub fn load(key: &str, signal: &case::Signal, end: f64, loader: &mut Loader) -> 
             Signal::from,
         )),
         SignalSource::Series(file) => {
-            let series = Series::read(key, file, end, loader).map_err(|error| with_source(error, &file.file).at(&signal.place))?;
+            let series = Series::read(key, file, end, loader)
+                .map_err(|error| with_source(error, &file.file).at(&signal.place))?;
             Ok(Signal::new(move |_, t| series.at(t)))
         }
     }
@@ -34,14 +35,22 @@ struct Series {
 
 impl Series {
     fn read(key: &str, file: &SeriesFile, end: f64, loader: &mut Loader) -> Result<Self> {
-        let options = CurveOptions { argument: file.time_column.clone(), value: file.column.clone(), missing: file.missing, fill: file.fill };
+        let options = CurveOptions {
+            argument: file.time_column.clone(),
+            value: file.column.clone(),
+            missing: file.missing,
+            fill: file.fill,
+        };
         let curve = loader.curve(key, &file.file, &options)?;
         let [first, last] = curve.range();
-        let (last, name) = (file.until.map_or(last, |until| until.min(last)), file.file.path.display());
+        let (last, name) =
+            (file.until.map_or(last, |until| until.min(last)), file.file.path.display());
         let slack = 1e-9 * (last - first).abs();
         if first > file.start + slack || last <= first {
             let start = file.start;
-            return Err(Error::input(format!("{name} begins at time {first}, but the run starts at its time {start}; write start = {first}")));
+            return Err(Error::input(format!(
+                "{name} begins at time {first}, but the run starts at its time {start}; write start = {first}"
+            )));
         }
         if file.after.is_none() && last < file.start + end - slack {
             return Err(Error::input(format!(

@@ -49,17 +49,26 @@ impl Fields {
     }
 
     pub fn change_in_time(&self) -> bool {
-        self.height.changes_in_time() || self.motion.iter().any(|(field, _)| field.changes_in_time())
+        self.height.changes_in_time()
+            || self.motion.iter().any(|(field, _)| field.changes_in_time())
     }
 
-    fn checked_water<T: Elementary>(&self, terrain: &Terrain, point: &Point<T>, bed: T) -> Result<Water<T>> {
+    fn checked_water<T: Elementary>(
+        &self,
+        terrain: &Terrain,
+        point: &Point<T>,
+        bed: T,
+    ) -> Result<Water<T>> {
         let water = self.water(point, bed);
         terrain.require_finite(&self.height.place, "the depth", water.h, point)?;
         terrain.require_finite(&self.motion[0].0.place, "the flow along x", water.hu, point)?;
         terrain.require_finite(&self.motion[1].0.place, "the flow along y", water.hv, point)?;
         if water.h < T::from(0.0) {
-            let (depth, position) = (crate::numbers::brief(water.h.to_f64()), terrain.describe(point));
-            return Err(self.height.place.error(format_args!("the depth is negative, {depth}, at {position}; write max(0, ...) for dry land")));
+            let (depth, position) =
+                (crate::numbers::brief(water.h.to_f64()), terrain.describe(point));
+            return Err(self.height.place.error(format_args!(
+                "the depth is negative, {depth}, at {position}; write max(0, ...) for dry land"
+            )));
         }
         Ok(water)
     }
@@ -74,33 +83,54 @@ impl State {
                     Height::Surface(field) => ("surface", field),
                     Height::Depth(field) => ("depth", field),
                 };
-                let mut load = |key: &str, field| loader.field(&format!("{section}.{key}"), field);
-                let mut motion = |name: &str, motion| match motion {
-                    &Motion::Discharge(ref field) => Ok((load(&format!("h{name}"), field)?, false)),
+                let mut load = |key: &str, field: &case::Field| {
+                    loader.field(&format!("{section}.{key}"), field)
+                };
+                let mut motion = |name: &str, motion: &Motion| match motion {
+                    Motion::Discharge(field) => {
+                        load(&format!("h{name}"), field).map(|field| (field, false))
+                    }
                     Motion::Velocity(field) => load(name, field).map(|field| (field, true)),
                 };
                 let motion = [motion("u", along_x)?, motion("v", along_y)?];
-                Model::Fields(Box::new(Fields { height: load(key, field)?, height_is_surface: key == "surface", motion }))
+                Model::Fields(Box::new(Fields {
+                    height: load(key, field)?,
+                    height_is_surface: key == "surface",
+                    motion,
+                }))
             }
         };
         Ok(Self { model, place: state.place.clone() })
     }
 
     /// The checked water along a row.
-    pub fn row<T: Elementary>(&self, terrain: &Terrain, row: &GroundRow<T>) -> Result<Vec<Water<T>>> {
+    pub fn row<T: Elementary>(
+        &self,
+        terrain: &Terrain,
+        row: &GroundRow<T>,
+    ) -> Result<Vec<Water<T>>> {
         match &self.model {
-            Model::Fields(fields) => row.iter().map(|(point, ground)| fields.checked_water(terrain, point, ground.bed)).collect(),
+            Model::Fields(fields) => row
+                .iter()
+                .map(|(point, ground)| fields.checked_water(terrain, point, ground.bed))
+                .collect(),
             Model::Equilibrium(given) => {
                 let points: Vec<_> = row.iter().map(|(point, ground)| (point.x, *ground)).collect();
                 let between = |x| terrain.ground(&along(terrain, &row[0].0, x));
                 let flow = self.equilibrium(given, terrain, &row[0].0)?;
-                flow.profile(&terrain.physics, &points, between).map_err(|cause| super::explain(&self.place, &cause))
+                flow.profile(&terrain.physics, &points, between)
+                    .map_err(|cause| super::explain(&self.place, &cause))
             }
         }
     }
 
     /// The flow along the row that holds `start`.
-    pub fn equilibrium<T: Elementary>(&self, given: &case::Equilibrium, terrain: &Terrain, start: &Point<T>) -> Result<Equilibrium<T>> {
+    pub fn equilibrium<T: Elementary>(
+        &self,
+        given: &case::Equilibrium,
+        terrain: &Terrain,
+        start: &Point<T>,
+    ) -> Result<Equilibrium<T>> {
         let bed_at = |x: T| terrain.bed.at(&along(terrain, start, x), x);
         let x = given.at.map_or_else(|| crest(terrain.mesh.extent(Axis::X), bed_at), T::from);
         let (physics, bed, discharge) = (&terrain.physics, bed_at(x), T::from(given.discharge));
@@ -125,7 +155,9 @@ impl State {
             }
         };
         if stated.is_some_and(|stated| stated != flow.regime) {
-            return Err(self.place.error("the depth there belongs to the other regime; remove `regime` or change the depth"));
+            return Err(self.place.error(
+                "the depth there belongs to the other regime; remove `regime` or change the depth",
+            ));
         }
         flow.v = T::from(given.v);
         Ok(flow)
@@ -143,9 +175,11 @@ fn along<T: Elementary>(terrain: &Terrain, start: &Point<T>, x: T) -> Point<T> {
 /// Where the bed is highest: the best of many samples, then a ternary search around it.
 fn crest<T: Elementary>([start, end]: [f64; 2], bed_at: impl Fn(T) -> T) -> T {
     const SAMPLES: u32 = 4000;
-    let sample = |k: u32| T::from(start + (end - start) * f64::from(k.min(SAMPLES)) / f64::from(SAMPLES));
+    let sample =
+        |k: u32| T::from(start + (end - start) * f64::from(k.min(SAMPLES)) / f64::from(SAMPLES));
     let higher = |a: T, b: T| bed_at(b) > bed_at(a);
-    let best = (1..=SAMPLES).fold(0, |best, k| if higher(sample(best), sample(k)) { k } else { best });
+    let best =
+        (1..=SAMPLES).fold(0, |best, k| if higher(sample(best), sample(k)) { k } else { best });
     let (mut low, mut high) = (sample(best.saturating_sub(1)), sample(best + 1));
     for _ in 0..120 {
         let third = (high - low) * (1.0 / 3.0);

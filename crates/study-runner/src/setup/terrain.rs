@@ -33,7 +33,9 @@ impl Terrain {
         case.domain.check_size(degree)?;
         let mesh = match case.domain.y {
             None => Mesh::line([x.start, x.end], x.cells, degree),
-            Some(y) => Mesh::rectangle([x.start, x.end], [y.start, y.end], [x.cells, y.cells], degree),
+            Some(y) => {
+                Mesh::rectangle([x.start, x.end], [y.start, y.end], [x.cells, y.cells], degree)
+            }
         };
         let mesh = mesh.map_err(|cause| case.domain.place.error(cause))?;
         let mut physics = Physics::default();
@@ -48,7 +50,9 @@ impl Terrain {
         Ok(Self {
             bed: loader.field("physics.bed", &case.physics.bed)?,
             coriolis: loader.field("physics.coriolis", &case.physics.coriolis)?,
-            friction: friction.map(|friction| loader.field("physics.friction", &friction.coefficient)).transpose()?,
+            friction: friction
+                .map(|friction| loader.field("physics.friction", &friction.coefficient))
+                .transpose()?,
             needs_slope: case.scheme.bed_slope == BedSlope::Analytic,
             first_row: mesh.sites().take(mesh.shape()[0]).collect(),
             mesh,
@@ -69,11 +73,13 @@ impl Terrain {
 
     /// The checked ground along one row of the lattice, with the nodes placed in the precision `T`.
     pub fn row<T: Elementary>(&self, row: usize, t: f64) -> Result<GroundRow<T>> {
-        let basis = Basis::<T>::new(self.mesh.basis().degree()).map_err(|cause| Error::input(cause.to_string()))?;
+        let basis = Basis::<T>::new(self.mesh.basis().degree())
+            .map_err(|cause| Error::input(cause.to_string()))?;
         let (across, n) = (self.mesh.site([0, row]), basis.degree() + 1);
         let node = |(column, site): (usize, &Site)| {
             let x = self.mesh.coordinate(Axis::X, column / n, basis.nodes()[column % n]);
-            let point = Point { x, y: T::from(across.y), t, inside: [site.inside[0], across.inside[1]] };
+            let point =
+                Point { x, y: T::from(across.y), t, inside: [site.inside[0], across.inside[1]] };
             let ground = self.ground(&point);
             self.check(&point, &ground).map(|()| (point, ground))
         };
@@ -82,16 +88,39 @@ impl Terrain {
 
     fn check<T: Elementary>(&self, point: &Point<T>, ground: &Ground<T>) -> Result<()> {
         self.require_finite(&self.bed.place, "the bed", ground.bed, point)?;
-        self.require_finite(&self.bed.place, "the slope of the bed", ground.slope[0] + ground.slope[1], point)?;
-        self.require_finite(&self.coriolis.place, "the Coriolis parameter", ground.coriolis, point)?;
-        let (Some(field), value) = (&self.friction, ground.friction.to_f64()) else { return Ok(()) };
-        if value.is_finite() && (value > 0.0 || (value == 0.0 && self.physics.friction != Friction::Chezy)) {
+        self.require_finite(
+            &self.bed.place,
+            "the slope of the bed",
+            ground.slope[0] + ground.slope[1],
+            point,
+        )?;
+        self.require_finite(
+            &self.coriolis.place,
+            "the Coriolis parameter",
+            ground.coriolis,
+            point,
+        )?;
+        let (Some(field), value) = (&self.friction, ground.friction.to_f64()) else {
+            return Ok(());
+        };
+        if value.is_finite()
+            && (value > 0.0 || (value == 0.0 && self.physics.friction != Friction::Chezy))
+        {
             return Ok(());
         }
-        Err(field.place.error(format_args!("the friction coefficient is {value} at {}; make it positive", self.describe(point))))
+        Err(field.place.error(format_args!(
+            "the friction coefficient is {value} at {}; make it positive",
+            self.describe(point)
+        )))
     }
 
-    pub fn require_finite<T: Elementary>(&self, place: &Place, what: &str, value: T, point: &Point<T>) -> Result<()> {
+    pub fn require_finite<T: Elementary>(
+        &self,
+        place: &Place,
+        what: &str,
+        value: T,
+        point: &Point<T>,
+    ) -> Result<()> {
         let value = value.to_f64();
         if value.is_finite() {
             return Ok(());
@@ -103,7 +132,8 @@ impl Terrain {
     }
 
     pub fn describe<T: Elementary>(&self, point: &Point<T>) -> String {
-        let [x, y] = [point.x, point.y].map(|coordinate| crate::numbers::brief(coordinate.to_f64()));
+        let [x, y] =
+            [point.x, point.y].map(|coordinate| crate::numbers::brief(coordinate.to_f64()));
         if self.mesh.is_planar() { format!("x = {x}, y = {y}") } else { format!("x = {x}") }
     }
 }

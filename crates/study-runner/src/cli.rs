@@ -1,0 +1,109 @@
+//! The command line, as typed.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, value_parser};
+
+const EXAMPLES: &str = "\
+Examples:
+  gfq reproduce fig3                   one of the paper's figures, into reports/fig3
+  gfq new river.toml                   a commented case to start from
+  gfq run river.toml --out river       advance it in time
+  gfq steady river.toml                its steady state, without time stepping
+
+Exit status: 0 done, 1 a claim failed or a run broke down, 2 bad input.";
+
+/// Well-balanced, high-order shallow water simulation.
+#[derive(Parser)]
+#[command(name = "gfq", version, after_help = EXAMPLES)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// List the built-in experiments
+    List,
+    /// Run experiments and judge their claims
+    #[command(
+        after_help = "Examples:\n  gfq reproduce all\n  gfq reproduce fig10 fig11 --set constants.w=0.1\n  gfq reproduce mine.toml --out results"
+    )]
+    Reproduce {
+        /// Built-in experiments, `all`, or experiment files
+        #[arg(required = true, value_name = "NAME")]
+        names: Vec<String>,
+        /// The folder in which each experiment gets its own
+        #[arg(long, default_value = "reports")]
+        out: PathBuf,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Advance a case in time
+    #[command(
+        after_help = "Examples:\n  gfq run river.toml --set scheme.degree=4\n  gfq run river.toml --out river --resume"
+    )]
+    Run {
+        #[command(flatten)]
+        job: Job,
+        /// Continue from the checkpoint in the folder of results
+        #[arg(long)]
+        resume: bool,
+    },
+    /// Solve a 1D case for its discrete steady state
+    #[command(after_help = "Example:\n  gfq steady river.toml --set domain.cells=200")]
+    Steady {
+        #[command(flatten)]
+        job: Job,
+    },
+    /// Measure errors and orders, against [exact] or else a finer run
+    #[command(after_help = "Example:\n  gfq converge river.toml --degrees 1,2,3 --cells 25,50,100")]
+    Converge {
+        #[command(flatten)]
+        job: Job,
+        /// Polynomial degrees [default: the case's]
+        #[arg(long, value_delimiter = ',', value_parser = value_parser!(u8).range(1..=gfq_core::MAX_DEGREE as i64))]
+        degrees: Vec<u8>,
+        /// Cells along x; those along y keep their proportion [default: 1, 2 and 4 times the case's]
+        #[arg(long, value_delimiter = ',', value_parser = value_parser!(u32).range(1..))]
+        cells: Vec<u32>,
+        /// Study the discrete steady state instead of the state at the end time
+        #[arg(long)]
+        steady: bool,
+    },
+    /// Write a commented case that runs as it is
+    New {
+        /// The file to write. It must not exist yet
+        file: PathBuf,
+    },
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  gfq completions bash > ~/.local/share/bash-completion/completions/gfq"
+    )]
+    Completions { shell: clap_complete::Shell },
+}
+
+/// A case, and where its results go.
+#[derive(Args)]
+pub struct Job {
+    /// The case file
+    pub case: PathBuf,
+    /// The folder of results
+    #[arg(long, default_value = "out")]
+    pub out: PathBuf,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Common {
+    /// Override a key of the case, as in scheme.degree=4. May be repeated
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+    /// The number of threads. It changes no result [default: one a core]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// The folder of the files that `data` keys name
+    #[arg(long, value_name = "FOLDER", env = "GFQ_DATA")]
+    pub data: Option<PathBuf>,
+}

@@ -1,0 +1,148 @@
+//! An experiment file, read and checked.
+
+use super::claim::Claim;
+use super::library::{self, Source};
+use super::measure::Measure;
+use super::panel::PanelSpec;
+use super::sweep::{self, Run};
+use crate::convergence::Plan;
+use crate::document::{Node, Table, choices};
+use crate::error::Result;
+use crate::norms::VARIABLES;
+
+const FORMAT: i64 = 1;
+#[rustfmt::skip]
+const KEYS: &[&str] = &[
+    "format", "title", "description", "origin", "choices", "study", "case", "set", "sweep", "run", "reference",
+    "degrees", "extended_degrees", "cells", "variables", "data", "measures", "columns", "panel", "claim",
+];
+const CONVERGENCE_KEYS: &[&str] = &["extended_degrees", "cells", "variables"];
+const RUN_KEYS: &[&str] = &["reference", "data", "measures"];
+
+choices! {
+    /// What is done with each run.
+    Study { Runs = "runs", Convergence = "convergence", SteadyConvergence = "steady-convergence", Nodes = "nodes" }
+}
+choices!(Origin { Paper = "paper", Beyond = "beyond" });
+
+pub struct Experiment {
+    pub name: String,
+    pub title: String,
+    pub description: String,
+    pub origin: Origin,
+    /// What was decided where the source is silent.
+    pub choices: Vec<String>,
+    pub study: Study,
+    pub runs: Vec<Run>,
+    pub plan: Plan,
+    /// The labels of the run that others are compared with.
+    pub reference: Option<Node>,
+    /// Fields to compare with, by name.
+    pub data: Vec<(String, Node)>,
+    pub measures: Vec<Measure>,
+    pub columns: usize,
+    pub panels: Vec<PanelSpec>,
+    pub claims: Vec<Claim>,
+    /// The experiment's own file, then its cases.
+    pub sources: Vec<Source>,
+}
+
+impl Experiment {
+    /// By its name, or the path of a user's file.
+    pub fn load(argument: &str) -> Result<Self> {
+        let (name, source) = library::experiment(argument)?;
+        if let Some(node) =
+            source.document.get("format").filter(|node| node.to::<i64>().ok() != Some(FORMAT))
+        {
+            return Err(node.error(format_args!(
+                "this gfq reads experiments of format {FORMAT}; a later one needs a later gfq"
+            )));
+        }
+        if let Some(node) = source.document.get("domain") {
+            return Err(node.error("this is a case, not an experiment; use `gfq run`"));
+        }
+        let root = source.document.table(KEYS)?;
+        let study = root.or("study", Study::Runs)?;
+        let mut sources = vec![source];
+        let named = |key: &str| root.get(key).map_or(Ok(&[][..]), Node::entries);
+        let mut claims = Vec::new();
+        for node in root.list("claim") {
+            claims.extend(Claim::read(node)?);
+        }
+        Ok(Self {
+            title: root.or("title", name.clone())?,
+            description: root
+                .or("description", String::new())?
+                .split_whitespace()
+                .collect::<Vec<_>>()
+                .join(" "),
+            origin: root.or("origin", Origin::Beyond)?,
+            choices: root.or("choices", Vec::new())?,
+            plan: read_plan(&root, study)?,
+            runs: if study == Study::Nodes {
+                Vec::new()
+            } else {
+                sweep::read(&root, &mut sources)?
+            },
+            reference: root.get("reference").cloned(),
+            data: named("data")?.to_vec(),
+            measures: named("measures")?
+                .iter()
+                .map(|(name, node)| Measure::read(name, node))
+                .collect::<Result<_>>()?,
+            columns: root.or("columns", 2_usize)?.clamp(1, 4),
+            panels: root.list("panel").iter().map(PanelSpec::read).collect::<Result<_>>()?,
+            name,
+            study,
+            claims,
+            sources,
+        })
+    }
+}
+
+fn read_plan(root: &Table, study: Study) -> Result<Plan> {
+    let degrees = |node: &Node| {
+        let degrees: Vec<usize> = node.to()?;
+        let fits = !degrees.is_empty()
+            && degrees.iter().all(|degree| (1..=gfq_core::MAX_DEGREE).contains(degree));
+        if fits { Ok(degrees) } else { Err(node.expected("degrees from 1 to 8")) }
+    };
+    if study == Study::Runs {
+        root.refuse(
+            &[&["degrees"], CONVERGENCE_KEYS].concat(),
+            "this needs study = \"convergence\" or \"steady-convergence\"",
+        )?;
+        return Ok(Plan::default());
+    }
+    root.refuse(RUN_KEYS, "this needs study = \"runs\"")?;
+    let plan = Plan {
+        steady: study == Study::SteadyConvergence,
+        degrees: degrees(root.need("degrees")?)?,
+        ..Plan::default()
+    };
+    if study == Study::Nodes {
+        return root
+            .refuse(
+                &[CONVERGENCE_KEYS, &["case", "set", "sweep", "run", "panel"]].concat(),
+                "a study of nodes has no use for this",
+            )
+            .map(|()| plan);
+    }
+    if !plan.steady {
+        root.refuse(&["extended_degrees"], "only steady states are solved in extended precision")?;
+    }
+    let cells: Vec<usize> = root.required("cells")?;
+    if cells.first().is_none_or(|&first| first == 0) || !cells.is_sorted_by(|a, b| a < b) {
+        return Err(root.error("cells", "give numbers of cells that rise"));
+    }
+    let options = [0, 1, 2].map(|v| (VARIABLES[v], v));
+    let variables = root.get("variables").map_or(Ok(vec![0]), |node| {
+        node.items().iter().map(|item| item.choice(&options)).collect()
+    })?;
+    Ok(Plan {
+        extended_degrees: root.get("extended_degrees").map_or(Ok(Vec::new()), degrees)?,
+        cells,
+        variables,
+        ..plan
+    })
+}

@@ -1,0 +1,218 @@
+//! `gfq list` and `gfq reproduce`: experiments in, tables, pictures and verdicts out.
+
+mod claim;
+mod experiment;
+mod library;
+mod measure;
+mod nodes;
+mod panel;
+mod perform;
+mod quantity;
+mod report;
+mod selection;
+mod sweep;
+mod trial;
+
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use self::claim::{Finding, Judgement, Verdict};
+use self::experiment::Experiment;
+use crate::document::{Choice, Node};
+use crate::error::{Error, Result};
+use crate::formats::atomic;
+use crate::plot::{Figure, Panel};
+use crate::run::create_folder;
+use crate::table::TextTable;
+
+pub struct Options<'a> {
+    pub out: &'a Path,
+    pub data_folder: Option<&'a Path>,
+    /// The layers of `--set`, which go on top of every run.
+    pub overrides: &'a [Node],
+}
+
+/// What a study of any kind yields.
+struct Results {
+    findings: Vec<Finding>,
+    /// With only the digits above round-off.
+    readable: TextTable,
+    /// At full precision, by file name.
+    tables: Vec<(&'static str, TextTable)>,
+    panels: Vec<Panel>,
+}
+
+/// What became of an experiment.
+struct Outcome {
+    judgements: Vec<Judgement>,
+    /// The readable table, if the runs took place.
+    table: String,
+    /// The names of the files written.
+    files: Vec<String>,
+    /// Why the runs did not reach their end.
+    breakdown: Option<String>,
+}
+
+pub fn list() -> Result<String> {
+    let mut table = TextTable::new(["name", "origin", "subject"]);
+    for name in library::names() {
+        let experiment = Experiment::load(name)?;
+        table.push([name, experiment.origin.name(), &experiment.title]);
+    }
+    Ok(table.aligned())
+}
+
+/// Runs experiments, and adds what the terminal should show to `text`, even if a claim fails.
+pub fn reproduce(arguments: &[String], options: &Options, text: &mut String) -> Result<()> {
+    let is_all = |argument: &String| argument.eq_ignore_ascii_case("all");
+    let mut experiments: Vec<Experiment> = Vec::new();
+    for argument in arguments.iter().flat_map(|argument| {
+        if is_all(argument) { library::names() } else { vec![argument.as_str()] }
+    }) {
+        let experiment = Experiment::load(argument)?;
+        match experiments.iter().find(|other| other.name == experiment.name) {
+            None => experiments.push(experiment),
+            Some(other) if other.sources[0].name == experiment.sources[0].name => {}
+            Some(other) => {
+                return Err(Error::input(format!(
+                    "{argument} and {} would share a folder of results; rename one",
+                    other.sources[0].name
+                )));
+            }
+        }
+    }
+    let outcomes = crate::convergence::in_order(
+        experiments.par_iter().with_max_len(1).map(|experiment| conduct(experiment, options)),
+    )?;
+
+    let mut failed = Vec::new();
+    for (experiment, outcome) in experiments.iter().zip(&outcomes) {
+        *text += &describe(experiment, outcome, experiments.len() == 1);
+        if outcome.breakdown.is_some()
+            || outcome.judgements.iter().any(|judgement| judgement.verdict == Verdict::Fails)
+        {
+            failed.push(format!(
+                "{}{}",
+                experiment.name,
+                outcome.breakdown.as_ref().map(|why| format!(" ({why})")).unwrap_or_default()
+            ));
+        }
+    }
+    if arguments.iter().any(is_all) {
+        atomic::write(&options.out.join("index.html"), report::page(&experiments, &outcomes))?;
+    }
+    *text += &format!("results are in {}\n", options.out.display());
+    if failed.is_empty() {
+        Ok(())
+    } else {
+        Err(Error::Failed(format!("these experiments fail: {}", failed.join(", "))))
+    }
+}
+
+/// Performs one experiment, judges it, and writes its folder.
+fn conduct(experiment: &Experiment, options: &Options) -> Result<Outcome> {
+    let folder = options.out.join(&experiment.name);
+    let unmeasured = |verdict, note: &String| {
+        experiment.claims.iter().map(|claim| claim.unmeasured(verdict, note.clone())).collect()
+    };
+    let mut outcome = Outcome {
+        judgements: Vec::new(),
+        table: String::new(),
+        files: Vec::new(),
+        breakdown: None,
+    };
+    let mut tables = Vec::new();
+    let mut texts = Vec::new();
+    match perform::perform(experiment, options) {
+        Err(error @ Error::Input(_)) => return Err(error.at(&experiment.name)),
+        Err(Error::MissingData(why)) => outcome.judgements = unmeasured(Verdict::Skipped, &why),
+        Err(Error::Failed(why)) => {
+            (outcome.judgements, outcome.breakdown) = (unmeasured(Verdict::Fails, &why), Some(why))
+        }
+        Ok(results) => {
+            outcome.judgements = experiment
+                .claims
+                .iter()
+                .map(|claim| claim.judge(&results.findings, options.overrides))
+                .collect::<Result<_>>()?;
+            outcome.table = results.readable.aligned();
+            texts.push(("table.txt".to_string(), outcome.table.clone()));
+            if !results.panels.is_empty() {
+                let figure = Figure {
+                    title: experiment.title.clone(),
+                    columns: experiment.columns,
+                    panels: results.panels,
+                };
+                texts.push((format!("{}.svg", experiment.name), figure.to_svg()?));
+            }
+            tables = results.tables;
+        }
+    }
+    let mut claims = TextTable::new(["claim", "expected", "measured", "verdict", "note"]);
+    outcome.judgements.iter().for_each(|it| {
+        claims.push([&it.claim, &it.expected, &it.measured, it.verdict.name(), &it.note])
+    });
+    tables.push(("claims.csv", claims));
+
+    create_folder(&folder)?;
+    for (name, table) in tables {
+        table.write_csv(&folder.join(name))?;
+        outcome.files.push(name.into());
+    }
+    for (name, text) in texts {
+        atomic::write(&folder.join(&name), text)?;
+        outcome.files.push(name);
+    }
+    Ok(outcome)
+}
+
+/// "12 hold, 1 differs", and so on.
+fn tally<'a>(judgements: impl Iterator<Item = &'a Judgement> + Clone) -> String {
+    let words = [
+        (Verdict::Holds, "hold"),
+        (Verdict::Differs, "differ"),
+        (Verdict::Skipped, "skipped"),
+        (Verdict::Fails, "fail"),
+    ];
+    let part = |(verdict, plural): (Verdict, &str)| match judgements
+        .clone()
+        .filter(|judgement| judgement.verdict == verdict)
+        .count()
+    {
+        0 => None,
+        1 => Some(format!("1 {}", verdict.name())),
+        count => Some(format!("{count} {plural}")),
+    };
+    let parts: Vec<String> = words.into_iter().filter_map(part).collect();
+    if parts.is_empty() { "no claims".into() } else { parts.join(", ") }
+}
+
+/// A lone experiment is shown in full. Among several, only claims that do not hold are listed.
+fn describe(experiment: &Experiment, outcome: &Outcome, in_full: bool) -> String {
+    let mut text = format!(
+        "{}: {} ({})\n",
+        experiment.name,
+        experiment.title,
+        tally(outcome.judgements.iter())
+    );
+    if in_full {
+        text += &format!("\n{}\n", outcome.table);
+    }
+    let mut last_note = "";
+    for judgement in
+        outcome.judgements.iter().filter(|judgement| in_full || judgement.verdict != Verdict::Holds)
+    {
+        let Judgement { claim, expected, measured, verdict, note } = judgement;
+        text += &format!(
+            "  {:7} {claim}: {}expected {expected}\n",
+            verdict.name(),
+            if measured.is_empty() { String::new() } else { format!("{measured}; ") }
+        );
+        if *verdict != Verdict::Holds && note != last_note {
+            text += &format!("          {note}\n");
+            last_note = note;
+        }
+    }
+    text
+}

@@ -1,0 +1,305 @@
+//! The panels of an experiment's figure.
+
+use gfq_shallow_water::Axis as Direction;
+
+use super::claim::evaluate;
+use super::quantity::{Extent, Sample, Subject};
+use super::selection::{self, explain_mismatch, has_all};
+use super::sweep::Run;
+use crate::convergence::{self, Curve};
+use crate::document::{Node, Table, choices};
+use crate::error::{Error, Result};
+use crate::numbers::brief;
+use crate::plot::{Axis, Colour, Content, Field, Panel, Series, Stroke};
+use crate::sampling;
+
+const CURVE_KEYS: &[&str] =
+    &["value", "select", "over", "time", "where", "label", "colour", "stroke", "shift"];
+const PANEL_KEYS: &[&str] = &[
+    "title", "kind", "for_each", "times", "also", "x_label", "y_label", "x_range", "y_range",
+    "range", "centre", "log", "cut", "slope",
+];
+#[rustfmt::skip]
+const DEGREE_COLOURS: [Colour; gfq_core::MAX_DEGREE] =
+    [Colour::Blue, Colour::Red, Colour::Green, Colour::Orange, Colour::Purple, Colour::Brown, Colour::Cyan, Colour::Grey];
+
+choices!(Kind { Lines = "lines", Map = "map", Contours = "contours", Surface = "surface" });
+
+/// A `[[panel]]`. With `for_each` or `times` it stands for several.
+pub struct PanelSpec {
+    table: Table,
+    also: Vec<Table>,
+    groups: Vec<Vec<String>>,
+}
+
+/// One of the panels that a spec stands for.
+struct Instance<'a> {
+    title: String,
+    wanted: Vec<String>,
+    time: Option<&'a Node>,
+}
+
+impl PanelSpec {
+    pub fn read(node: &Node) -> Result<Self> {
+        let table = node.table(&[PANEL_KEYS, CURVE_KEYS].concat())?;
+        let also = table
+            .list("also")
+            .iter()
+            .map(|curve| curve.table(CURVE_KEYS))
+            .collect::<Result<_>>()?;
+        Ok(Self { groups: selection::for_each(table.get("for_each"))?, also, table })
+    }
+
+    /// Whether it shows a quantity of a run, rather than errors over meshes.
+    pub fn shows_value(&self) -> bool {
+        self.table.has("value")
+    }
+
+    pub fn shows_history(&self) -> bool {
+        self.table.get("over").and_then(Node::as_str) == Some("history")
+    }
+
+    fn instances(&self) -> Result<Vec<Instance<'_>>> {
+        let (title, selected) =
+            (self.table.optional::<String>("title")?, self.table.or("select", Vec::new())?);
+        let times: Vec<Option<&Node>> = self
+            .table
+            .get("times")
+            .map_or(vec![None], |times| times.items().iter().map(Some).collect());
+        let mut instances = Vec::new();
+        for (group, time) in
+            self.groups.iter().flat_map(|group| times.iter().map(move |time| (group, *time)))
+        {
+            let when = time
+                .map(|time| {
+                    time.as_str().map_or_else(
+                        || time.to().map(brief),
+                        |text| Ok(text.replace("pi", "π").replace('*', "")),
+                    )
+                })
+                .transpose()?;
+            let parts: Vec<String> = title
+                .iter()
+                .chain(group)
+                .cloned()
+                .chain(when.map(|when| format!("t = {when}")))
+                .collect();
+            instances.push(Instance {
+                title: parts.join(", "),
+                wanted: [&selected[..], group].concat(),
+                time,
+            });
+        }
+        Ok(instances)
+    }
+
+    pub fn draw_convergence(&self, curves: &[Curve], runs: &[Run]) -> Result<Vec<Panel>> {
+        let labels: Vec<Vec<String>> = curves.iter().map(Curve::labels).collect();
+        let draw = |instance: Instance| {
+            let chosen =
+                choose(&self.table, &instance.wanted, labels.iter().map(|labels| &labels[..]))?;
+            let styled = |(number, label): (usize, String)| {
+                let curve = &curves[number];
+                let stroke = runs
+                    .iter()
+                    .find(|run| run.labels == curve.run)
+                    .map_or(Stroke::Solid, |run| run.stroke);
+                let slope = self
+                    .table
+                    .get("slope")
+                    .filter(|_| stroke == Stroke::Solid)
+                    .map(|order| evaluate(order, &labels[number]));
+                Ok((
+                    curve,
+                    Series {
+                        label,
+                        stroke,
+                        colour: Some(DEGREE_COLOURS[curve.degree - 1]),
+                        ..Series::default()
+                    },
+                    slope.transpose()?,
+                ))
+            };
+            Ok(convergence::panel(
+                &instance.title,
+                chosen.into_iter().map(styled).collect::<Result<_>>()?,
+            ))
+        };
+        self.instances()?.into_iter().map(draw).collect()
+    }
+
+    pub fn draw(&self, subjects: &[Subject]) -> Result<Vec<Panel>> {
+        let kind = self.table.or("kind", Kind::Lines)?;
+        let instances = self.instances()?;
+        if kind == Kind::Lines {
+            return instances.iter().map(|instance| self.lines(instance, subjects)).collect();
+        }
+        let fields = instances
+            .iter()
+            .map(|instance| self.field(instance, subjects))
+            .collect::<Result<Vec<_>>>()?;
+        // Panels of one spec are there to be compared, so they share their colours.
+        let values = || fields.iter().flat_map(|field| field.values.iter().copied());
+        let range = self.range("range")?.unwrap_or_else(|| {
+            [values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max)]
+        });
+        let panel = |(instance, field): (Instance, Field)| {
+            let field =
+                Field { range: Some(range), centre: self.table.optional("centre")?, ..field };
+            let content = match kind {
+                Kind::Contours => Content::Contours(field),
+                Kind::Surface => Content::Surface(field),
+                Kind::Map | Kind::Lines => Content::Map(field),
+            };
+            let [x, y] = [
+                self.table.or("x_label", "x".to_string())?,
+                self.table.or("y_label", "y".to_string())?,
+            ]
+            .map(|label| sampling::axis(&label));
+            Ok(Panel { title: instance.title, x, y, content })
+        };
+        instances.into_iter().zip(fields).map(panel).collect()
+    }
+
+    fn range(&self, key: &str) -> Result<Option<[f64; 2]>> {
+        match self.table.optional::<Vec<f64>>(key)?.as_deref() {
+            None => Ok(None),
+            Some(&[low, high]) if low < high && (high - low).is_finite() => Ok(Some([low, high])),
+            Some(_) => Err(self.table.error(key, "give two numbers, the lower first")),
+        }
+    }
+
+    fn field(&self, instance: &Instance, subjects: &[Subject]) -> Result<Field> {
+        let candidates = subjects.iter().map(|subject| &subject.trial.run.labels[..]);
+        let [(number, _)] = choose(&self.table, &instance.wanted, candidates.clone())?[..] else {
+            return Err(self.table.node().error(explain_mismatch(&instance.wanted, candidates)));
+        };
+        let (subject, value, extent) =
+            (subjects[number], self.table.need("value")?, extent_of(&self.table, instance));
+        if !subject.trial.mesh().is_planar() || !extent.is_nodal() {
+            return Err(self
+                .table
+                .error("kind", "this shows the nodes of a 2D case; use \"lines\""));
+        }
+        let samples = subject.at_nodes(value, &extent, &subject.frames(&extent)?[0])?;
+        let (window, label) = (
+            [self.range("x_range")?, self.range("y_range")?],
+            self.table.or("label", value.to::<String>()?)?,
+        );
+        Ok(sampling::image(subject.trial.mesh(), window, &label, |index| {
+            drawn(&samples[subject.trial.position(index)])
+        }))
+    }
+
+    fn lines(&self, instance: &Instance, subjects: &[Subject]) -> Result<Panel> {
+        let candidates = || subjects.iter().map(|subject| &subject.trial.run.labels[..]);
+        let mut series = Vec::new();
+        for (number, label) in choose(&self.table, &instance.wanted, candidates())? {
+            let Run { colour, stroke, .. } = *subjects[number].trial.run;
+            series.push(self.series(
+                &self.table,
+                instance,
+                subjects[number],
+                Series { label, colour, stroke, ..Series::default() },
+            )?);
+        }
+        // A further curve is drawn once, for the last run that fits, which is usually the finest.
+        for curve in &self.also {
+            let wanted = curve.optional("select")?.unwrap_or_else(|| instance.wanted.clone());
+            let number =
+                choose(curve, &wanted, candidates())?.last().map_or(0, |(number, _)| *number);
+            match self.series(curve, instance, subjects[number], Series::default()) {
+                Err(Error::MissingData(_)) => {}
+                drawn => series.push(drawn?),
+            }
+        }
+        let across = if Extent::read(&self.table).is_nodal() { "x" } else { "t" };
+        let x = Axis {
+            label: self.table.or("x_label", across.to_string())?,
+            log: false,
+            range: self.range("x_range")?,
+        };
+        let y = Axis {
+            label: self.table.or("y_label", self.table.required::<String>("value")?)?,
+            log: self.table.or("log", false)?,
+            range: self.range("y_range")?,
+        };
+        Ok(Panel {
+            title: instance.title.clone(),
+            x,
+            y,
+            content: Content::Lines { series, slopes: Vec::new(), floor: None },
+        })
+    }
+
+    fn series(
+        &self,
+        curve: &Table,
+        instance: &Instance,
+        subject: Subject,
+        style: Series,
+    ) -> Result<Series> {
+        let (value, extent, trial) =
+            (curve.need("value")?, extent_of(curve, instance), subject.trial);
+        let mut pieces = if extent.is_nodal() {
+            let frame = &subject.frames(&extent)?[0];
+            let (samples, [bottom, top]) =
+                (subject.at_nodes(value, &extent, frame)?, trial.mesh().extent(Direction::Y));
+            sampling::curve(
+                trial.mesh(),
+                self.table.or("cut", 0.5 * (bottom + top))?,
+                frame.rough,
+                |index| drawn(&samples[trial.position(index)]),
+            )
+        } else {
+            vec![
+                subject
+                    .samples(value, &extent)?
+                    .iter()
+                    .map(|sample| [sample.argument, drawn(sample)])
+                    .collect(),
+            ]
+        };
+        let shift = curve.or("shift", 0.0)?;
+        pieces.iter_mut().flatten().for_each(|point| point[0] += shift);
+        let stroke = curve.deserialize("stroke")?.unwrap_or(style.stroke);
+        let label =
+            if style.label.is_empty() { curve.or("label", style.label)? } else { style.label };
+        Ok(Series {
+            label,
+            colour: curve.deserialize("colour")?.or(style.colour),
+            stroke,
+            markers: stroke == Stroke::None,
+            pieces,
+        })
+    }
+}
+
+fn drawn(sample: &Sample) -> f64 {
+    sample.value.unwrap_or(f64::NAN)
+}
+
+fn extent_of(curve: &Table, instance: &Instance) -> Extent {
+    let extent = Extent::read(curve);
+    Extent { time: extent.time.or(instance.time.cloned()), ..extent }
+}
+
+/// The candidates that have all the labels wanted, each with the labels that set it apart from the others.
+fn choose<'a>(
+    table: &Table,
+    wanted: &[String],
+    candidates: impl Iterator<Item = &'a [String]> + Clone,
+) -> Result<Vec<(usize, String)>> {
+    let chosen: Vec<_> =
+        candidates.clone().enumerate().filter(|(_, labels)| has_all(labels, wanted)).collect();
+    if chosen.is_empty() {
+        return Err(table.error("select", explain_mismatch(wanted, candidates)));
+    }
+    let is_telling = |label: &&String| !chosen.iter().all(|(_, labels)| labels.contains(label));
+    Ok(chosen
+        .iter()
+        .map(|(number, labels)| {
+            (*number, labels.iter().filter(is_telling).cloned().collect::<Vec<_>>().join(", "))
+        })
+        .collect())
+}

@@ -1,0 +1,242 @@
+//! Expressions evaluated over a trial: at its nodes, along its history, at a gauge, or over a data file.
+
+use gfq_shallow_water::Water;
+
+use super::trial::{Frame, GAUGE, HISTORY, Trial};
+use crate::document::{Node, Table, nearest};
+use crate::error::Result;
+use crate::expression::{Expression, Point};
+use crate::sampling;
+use crate::setup::point_of;
+
+#[rustfmt::skip]
+const NODAL: [&str; 16] = [
+    "h", "hu", "hv", "u", "v", "bed", "surface", "h0", "hu0", "hv0", "h_turned",
+    "h_exact", "hu_exact", "hv_exact", "h_ref", "h0_ref",
+];
+const EXACT: std::ops::Range<usize> = 11..14;
+const REFERENCE: std::ops::Range<usize> = 14..16;
+
+/// Where and when a quantity is taken: the keys `over`, `time` and `where` of a measure or a curve.
+#[derive(Clone, Default)]
+pub struct Extent {
+    pub over: Option<Node>,
+    pub time: Option<Node>,
+    pub condition: Option<Node>,
+}
+
+/// One value of a quantity.
+#[derive(Clone, Copy)]
+pub struct Sample {
+    /// x at nodes, t in a history, and the first column of a data file.
+    pub argument: f64,
+    /// The length, area or duration that it stands for.
+    pub weight: f64,
+    /// None where the condition does not hold.
+    pub value: Option<f64>,
+}
+
+/// A trial, with the one that it is compared with.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    pub trial: &'a Trial<'a>,
+    pub reference: Option<&'a Trial<'a>>,
+}
+
+impl Extent {
+    pub fn read(table: &Table) -> Self {
+        let [over, time, condition] = ["over", "time", "where"].map(|key| table.get(key).cloned());
+        Self { over, time, condition }
+    }
+
+    pub fn is_nodal(&self) -> bool {
+        self.over.as_ref().is_none_or(|over| over.as_str() == Some("nodes"))
+    }
+}
+
+/// An expression and its condition, compiled for one list of variables.
+struct Compiled {
+    value: Expression,
+    condition: Option<Expression>,
+}
+
+impl Compiled {
+    fn uses(&self, variable: usize) -> bool {
+        self.value.uses_extra(variable)
+            || self.condition.as_ref().is_some_and(|condition| condition.uses_extra(variable))
+    }
+
+    fn at(&self, point: &Point<f64>, variables: &[f64]) -> Option<f64> {
+        let applies = self
+            .condition
+            .as_ref()
+            .is_none_or(|condition| condition.value_with(point, variables) != 0.0);
+        applies.then(|| self.value.value_with(point, variables))
+    }
+}
+
+impl<'a> Subject<'a> {
+    fn compile(&self, text: &Node, extent: &Extent, variables: &[&str]) -> Result<Compiled> {
+        let compile = |node: &Node| {
+            self.trial
+                .setup
+                .case
+                .scope
+                .compile_with(&node.to::<String>()?, variables)
+                .map_err(|message| node.error(message))
+        };
+        Ok(Compiled {
+            value: compile(text)?,
+            condition: extent.condition.as_ref().map(compile).transpose()?,
+        })
+    }
+
+    /// The frames that `time` names: the last by default, or one time, or "all".
+    pub fn frames(&self, extent: &Extent) -> Result<&'a [Frame]> {
+        let frames = &self.trial.frames[..];
+        let Some(node) = &extent.time else { return Ok(&frames[frames.len() - 1..]) };
+        let time = match node.as_str() {
+            Some("all") => return Ok(frames),
+            Some(text) => self
+                .trial
+                .setup
+                .case
+                .scope
+                .compile(text)
+                .map_err(|message| node.error(message))?
+                .constant(),
+            None => Some(node.to()?),
+        };
+        self.trial
+            .frame_at(time.ok_or_else(|| node.expected("a constant time"))?, node)
+            .map(std::slice::from_ref)
+    }
+
+    pub fn samples(&self, text: &Node, extent: &Extent) -> Result<Vec<Sample>> {
+        let Some(over) = extent.over.as_ref().filter(|_| !extent.is_nodal()) else {
+            let frames =
+                self.frames(extent)?.iter().map(|frame| self.at_nodes(text, extent, frame));
+            return Ok(frames.collect::<Result<Vec<_>>>()?.concat());
+        };
+        let (name, gauges) = (over.to::<String>()?, &self.trial.setup.case.output.gauges);
+        let gauge = gauges.iter().position(|gauge| gauge.name == name);
+        if gauge.is_some() || name == "history" {
+            return self.in_time(text, extent, gauge);
+        }
+        let Some((_, field)) = self.trial.data.iter().find(|(known, _)| *known == name) else {
+            let known = gauges
+                .iter()
+                .map(|gauge| gauge.name.as_str())
+                .chain(self.trial.data.iter().map(|(name, _)| *name));
+            let hint = nearest(&name, known.chain(["nodes", "history"]))
+                .map(|near| format!("; did you mean `{near}`?"))
+                .unwrap_or_default();
+            return Err(over.error(format_args!(
+                "this is not \"nodes\", \"history\", a gauge or a name under [data]{hint}"
+            )));
+        };
+        let points = field
+            .as_ref()
+            .map_err(Clone::clone)?
+            .points()
+            .ok_or_else(|| over.expected("data that are a profile or a series"))?;
+        let compiled = self.compile(text, extent, &["value"])?;
+        Ok(with_trapezoid_weights(
+            points.map(|[x, value]| (x, compiled.at(&Point::new(x, 0.0, x), &[value]))).collect(),
+        ))
+    }
+
+    fn in_time(&self, text: &Node, extent: &Extent, gauge: Option<usize>) -> Result<Vec<Sample>> {
+        let compiled = self.compile(
+            text,
+            extent,
+            &[&HISTORY[..], if gauge.is_some() { &GAUGE } else { &[] }].concat(),
+        )?;
+        let value = |moment: &super::trial::Moment| {
+            let variables =
+                [&moment.totals[..], gauge.map_or(&[], |gauge| &moment.gauges[gauge])].concat();
+            (moment.time, compiled.at(&Point::new(0.0, 0.0, moment.time), &variables))
+        };
+        Ok(with_trapezoid_weights(self.trial.moments.iter().map(value).collect()))
+    }
+
+    /// The samples of one frame, with x running fastest.
+    pub fn at_nodes(&self, text: &Node, extent: &Extent, frame: &Frame) -> Result<Vec<Sample>> {
+        let trial = self.trial;
+        let names: Vec<&str> =
+            NODAL.into_iter().chain(trial.data.iter().map(|(name, _)| *name)).collect();
+        let compiled = self.compile(text, extent, &names)?;
+        let uses = |range: std::ops::Range<usize>| {
+            range.into_iter().any(|variable| compiled.uses(variable))
+        };
+
+        let mut exact = Vec::new();
+        for row in (0..trial.mesh().shape()[1]).filter(|_| uses(EXACT)) {
+            exact.extend(
+                trial
+                    .setup
+                    .exact_row::<f64>(row, frame.time)
+                    .ok_or_else(|| text.error("the case has no [exact] section"))??,
+            );
+        }
+        let reference = match self.reference {
+            _ if !uses(REFERENCE) => None,
+            Some(reference) => Some((reference, reference.frame_at(frame.time, text)?)),
+            None => return Err(text.error("the experiment names no `reference` run")),
+        };
+        let mut data = Vec::new();
+        for (number, (_, field)) in
+            trial.data.iter().enumerate().filter(|(number, _)| compiled.uses(NODAL.len() + number))
+        {
+            data.push((NODAL.len() + number, field.as_ref().map_err(Clone::clone)?));
+        }
+
+        let mut variables = vec![f64::NAN; names.len()];
+        let sample = |(k, site): (usize, gfq_shallow_water::Site)| {
+            let (water @ Water { h, hu, hv }, base, bed) =
+                (frame.water[k], trial.base[k], trial.bed[k]);
+            let ([u, v], turned, point) = (
+                water.velocity(),
+                frame.water[frame.water.len() - 1 - k],
+                point_of(&site, frame.time),
+            );
+            variables[..EXACT.start].copy_from_slice(&[
+                h,
+                hu,
+                hv,
+                u,
+                v,
+                bed,
+                h + bed,
+                base.h,
+                base.hu,
+                base.hv,
+                turned.h,
+            ]);
+            if let Some(&exact) = exact.get(k) {
+                variables[EXACT].copy_from_slice(&<[f64; 3]>::from(exact));
+            }
+            if let Some((other, frame)) = reference {
+                let depth = |waters: &[Water]| {
+                    sampling::value_at(other.mesh(), [site.x, site.y], |index| {
+                        waters[other.position(index)].h
+                    })
+                };
+                variables[REFERENCE].copy_from_slice(&[depth(&frame.water), depth(&other.base)]);
+            }
+            data.iter().for_each(|(variable, field)| variables[*variable] = field.at(&point, bed));
+            Sample { argument: site.x, weight: site.weight, value: compiled.at(&point, &variables) }
+        };
+        Ok(trial.mesh().sites().enumerate().map(sample).collect())
+    }
+}
+
+fn with_trapezoid_weights(points: Vec<(f64, Option<f64>)>) -> Vec<Sample> {
+    let argument = |k: usize| points[k.min(points.len() - 1)].0;
+    let sample = |(k, &(at, value)): (usize, &(f64, _))| Sample {
+        argument: at,
+        weight: 0.5 * (argument(k + 1) - argument(k.saturating_sub(1))),
+        value,
+    };
+    points.iter().enumerate().map(sample).collect()
+}
