@@ -24,7 +24,7 @@
 //!     let mut u = 1.0;
 //!     for _ in 0..cells {
 //!         let mut nodes = [Node { state: [u], fields: [] }; 4];
-//!         solve_steady_element(&Burgers, &basis, 1.0 / cells as f64, End::Low, &[0], &mut nodes).unwrap();
+//!         solve_steady_element(&Burgers, &basis, 1.0 / cells as f64, End::Low, &[(0, 0)], &mut nodes).unwrap();
 //!         u = nodes[3].state[0];
 //!     }
 //!     (u - std::f64::consts::E).abs()

@@ -15,24 +15,24 @@ pub struct NoSteadyState;
 
 /// Makes the p + 1 `nodes` of one element steady, keeping the node at the `known` end.
 ///
-/// The other nodes hold the first guess. Only the variables listed in `unknowns` are solved for,
-/// each from its own equation; the rest keep their values.
+/// The other nodes hold the first guess. Each entry of `unknowns` is a variable to solve for and an
+/// equation to satisfy, so a law can leave out what it knows already. Other variables keep their values.
 pub fn solve_steady_element<T: Scalar, const V: usize, const F: usize>(
     law: &impl BalanceLaw<V, F>,
     basis: &Basis<T>,
     width: T,
     known: End,
-    unknowns: &[usize],
+    unknowns: &[(usize, usize)],
     nodes: &mut [Node<T, V, F>],
 ) -> Result<(), NoSteadyState> {
     let anchor = known as usize * basis.degree();
-    let free: Vec<(usize, usize)> = (0..nodes.len())
+    let free: Vec<(usize, (usize, usize))> = (0..nodes.len())
         .filter(|&i| i != anchor)
-        .flat_map(|i| unknowns.iter().map(move |&v| (i, v)))
+        .flat_map(|i| unknowns.iter().map(move |&pair| (i, pair)))
         .collect();
     let residual = |nodes: &[Node<T, V, F>]| -> Vec<T> {
         let terms: Vec<_> = nodes.iter().map(|node| law.terms(node, &nodes[anchor])).collect();
-        let imbalance = |&(i, v): &(usize, usize)| {
+        let imbalance = |&(i, (_, v)): &(usize, (usize, usize))| {
             let shares =
                 basis.integral(i).iter().zip(basis.integral(anchor)).map(|(&to, &from)| to - from);
             let integral = shares
@@ -51,7 +51,7 @@ pub fn solve_steady_element<T: Scalar, const V: usize, const F: usize>(
     for _ in 0..MAX_ITERATIONS {
         let now = residual(nodes);
         let mut columns = Vec::new();
-        for &(i, v) in &free {
+        for &(i, (v, _)) in &free {
             let (kept, nudge) = (nodes[i].state[v], T::from(scales[v] * T::EPSILON.sqrt()));
             nodes[i].state[v] = kept + nudge;
             columns.push(
@@ -64,7 +64,7 @@ pub fn solve_steady_element<T: Scalar, const V: usize, const F: usize>(
             nodes[i].state[v] = kept;
         }
         let mut change = 0_f64;
-        for (&(i, v), correction) in free.iter().zip(solve_linear(columns, now)) {
+        for (&(i, (v, _)), correction) in free.iter().zip(solve_linear(columns, now)) {
             let relative = correction.abs().to_f64() / scales[v];
             if !relative.is_finite() {
                 return Err(NoSteadyState);

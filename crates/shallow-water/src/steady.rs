@@ -87,7 +87,8 @@ impl<T: Scalar> Marcher<'_, T> {
             node.state[0] > zero
                 && (is_critical(node.state[0]) || (node.state[0] > critical) == is_deep)
         };
-        let unknowns: &[usize] = if from.hu == zero { &[0] } else { &[0, 2] };
+        // The discharge is constant, and the momentum along x gives the depth.
+        let unknowns: &[_] = if from.hu == zero { &[(0, 1)] } else { &[(0, 1), (2, 2)] };
 
         // First the shape of the guess, then a uniform flow.
         for follows_guess in [1.0, 0.0] {
