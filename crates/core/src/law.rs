@@ -140,6 +140,13 @@ pub trait Dynamics<const V: usize, const F: usize>: BalanceLaw<V, F> + Sync {
         true
     }
 
+    /// Whether no element of a block holds anything that could move, so that only its faces act.
+    /// Its terms are then not evaluated, and it is not amended.
+    #[inline(always)]
+    fn is_empty<T: Lanes>(&self, _block: &Block<T, V, F>) -> bool {
+        false
+    }
+
     /// The gradient of the entropy with respect to the state, which relaxation needs.
     #[inline(always)]
     fn entropy_variables<T: Real>(&self, node: &Node<T, V, F>) -> [T; V] {

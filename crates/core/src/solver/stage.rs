@@ -7,7 +7,7 @@ use super::tensor::Join;
 use super::{Quadrature, Scheme};
 use crate::block::{BlockFaces, StoredTerms};
 use crate::lanes::{Kernel, Pack, load, store};
-use crate::{Amendment, Axis, Block, Dynamics, Lanes, Stage, Values};
+use crate::{Amendment, Axis, Block, Dynamics, End, Lanes, Stage, Values};
 
 /// Working memory for one block.
 pub(super) struct BlockScratch<const V: usize> {
@@ -71,10 +71,15 @@ impl<L: Dynamics<V, F>, const V: usize, const F: usize> Kernel for RowStage<'_, 
             let rates =
                 self.kept_rates.as_mut().map_or(&mut rates[..], |kept| &mut kept[span.clone()]);
 
-            scheme.evaluate_terms(&block, terms);
-            scheme.apply_lines(terms, &faces, along_y, rates);
+            let is_empty = law.is_empty(&block);
+            if is_empty {
+                apply_faces_alone(&block, &faces, rates);
+            } else {
+                scheme.evaluate_terms(&block, terms);
+                scheme.apply_lines(terms, &faces, along_y, rates);
+            }
             let stage = Stage { block, step: self.step, live, terms, faces };
-            if scheme.amends {
+            if scheme.amends && !is_empty {
                 let mut amendment =
                     Amendment { stiffness: zero, roughness: zero, ledger: [zero; 3] };
                 law.amend(&stage, &mut Values { zero, entries: rates }, &mut amendment);
@@ -173,6 +178,25 @@ impl<L: Dynamics<V, F>, const V: usize, const F: usize> Scheme<L, V, F> {
             }
         }
         sum
+    }
+}
+
+#[inline(always)]
+fn apply_faces_alone<T: Lanes, const V: usize, const F: usize>(
+    block: &Block<T, V, F>,
+    faces: &BlockFaces<V>,
+    rates: &mut [[Pack; V]],
+) {
+    let zero = block.zero;
+    rates.fill([Pack::default(); V]);
+    let mut rates = Values { zero, entries: rates };
+    for &axis in block.axes() {
+        for end in [End::Low, End::High] {
+            let factor = zero.splat(-end.outward() * block.lift(axis));
+            for (line, face) in faces[axis as usize][end as usize].iter().enumerate() {
+                rates.add(block.end_index(axis, line, end), factor, load(zero, &face.fluctuation));
+            }
+        }
     }
 }
 

@@ -7,6 +7,7 @@ use gfq_core::{Edge, End, Ledger, Site};
 
 use super::equations::{BED, Node};
 use super::flux::turned;
+use super::steps::Kept;
 use super::{ENERGY_OUT, ShallowWater, VOLUME_OUT};
 use crate::Boundary;
 
@@ -118,8 +119,11 @@ impl ShallowWater {
         let [left, right] =
             if edge.end == End::High { [inside, &outside] } else { [&outside, inside] };
         let equations = &self.equations;
-        let pair =
-            equations.pair(equations.trace(edge.axis, left), equations.trace(edge.axis, right));
+        let pair = equations.pair(
+            equations.trace(edge.axis, left),
+            equations.trace(edge.axis, right),
+            Kept::Surface,
+        );
         let (face, dissipation) = equations.flux(self.scheme.flux, &pair);
         let mut ledger = [0.0; 3];
         ledger[VOLUME_OUT] =

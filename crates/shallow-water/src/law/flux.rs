@@ -18,9 +18,9 @@ pub(super) fn turned<T: Copy>(axis: Axis, [first, x, y]: [T; 3]) -> [T; 3] {
 #[derive(Clone, Copy)]
 pub(super) struct Trace<T> {
     pub h: T,
-    bed: T,
-    discharge: [T; 2],
-    velocity: [T; 2],
+    pub bed: T,
+    pub discharge: [T; 2],
+    pub velocity: [T; 2],
 }
 
 impl<T: Real> Trace<T> {
@@ -35,7 +35,7 @@ pub(super) struct Pair<T> {
     pub left: Trace<T>,
     pub right: Trace<T>,
     /// On each side, the change of flux that the bed's force does not balance. None on a continuous bed.
-    shifts: Option<[[T; 3]; 2]>,
+    pub shifts: Option<[[T; 3]; 2]>,
 }
 
 impl Equations {
@@ -48,42 +48,6 @@ impl Equations {
             discharge: [across, along],
             velocity: self.velocity(state),
         }
-    }
-
-    /// The hydrostatic reconstruction of Chen and Noelle (2017), which keeps lakes at rest and
-    /// depths positive, and still pulls a film down a step that is higher than the film is deep.
-    #[inline(always)]
-    pub(super) fn pair<T: Real>(&self, left: Trace<T>, right: Trace<T>) -> Pair<T> {
-        let stepped = left.bed.below(right.bed) | right.bed.below(left.bed);
-        if !T::any(stepped) {
-            return Pair { left, right, shifts: None };
-        }
-        let sill = left.bed.max(right.bed).min((left.h + left.bed).min(right.h + right.bed));
-        let (left, left_shift) = self.onto_sill(left, sill, stepped);
-        let (right, right_shift) = self.onto_sill(right, sill, stepped);
-        Pair { left, right, shifts: Some([left_shift, right_shift]) }
-    }
-
-    #[inline(always)]
-    fn onto_sill<T: Real>(&self, side: Trace<T>, sill: T, stepped: T::Mask) -> (Trace<T>, [T; 3]) {
-        let zero = sill.splat(0.0);
-        let (rise, drop) = ((sill - side.bed).max(zero), (side.bed - sill).max(zero));
-        let h = T::select(sill.below(side.h + side.bed), (side.h - rise).max(zero), zero);
-        let lost = T::select(stepped, h - side.h, zero);
-        let [u, v] = side.velocity;
-        let fall = T::select(stepped, side.h * drop * self.physics.gravity, zero);
-        let discharge = [
-            T::select(stepped, h * u, side.discharge[0]),
-            T::select(stepped, h * v, side.discharge[1]),
-        ];
-        let raised = Trace {
-            h: T::select(stepped, h, side.h),
-            bed: T::select(stepped, sill, side.bed),
-            discharge,
-            ..side
-        };
-        let mass = discharge[0] - side.discharge[0];
-        (raised, [mass, lost * u * u - fall, lost * u * v])
     }
 
     /// The change of flux from `left` to `right` less the force of the bed, where the surface climbs by `climb`.

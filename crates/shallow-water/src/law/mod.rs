@@ -4,6 +4,7 @@ mod edges;
 mod entropy;
 pub(crate) mod equations;
 mod flux;
+mod steps;
 mod subcells;
 mod thin_water;
 mod trouble;
@@ -16,7 +17,9 @@ use gfq_core::{
 pub(crate) use self::edges::Side;
 use self::equations::{DRAG, Equations, FIELDS, Node};
 use self::flux::turned_face;
+use self::steps::Kept;
 use self::thin_water::STIFF_FRICTION;
+use self::trouble::Trouble;
 use crate::{Entropy, Limiter, Scheme};
 
 type Stage<'a, T> = gfq_core::Stage<'a, T, 3, FIELDS>;
@@ -89,7 +92,8 @@ impl Dynamics<3, FIELDS> for ShallowWater {
     #[inline(always)]
     fn face<T: Real>(&self, axis: Axis, left: &Node<T>, right: &Node<T>) -> Face<T, 3> {
         let equations = &self.equations;
-        let pair = equations.pair(equations.trace(axis, left), equations.trace(axis, right));
+        let pair =
+            equations.pair(equations.trace(axis, left), equations.trace(axis, right), Kept::Head);
         let (mut face, dissipation) = equations.flux(self.scheme.flux, &pair);
         let jump = (pair.right.h - pair.left.h).abs();
         (face.notes[0][DEPTH_JUMP], face.notes[1][DEPTH_JUMP]) = (jump, jump);
@@ -144,6 +148,11 @@ impl Dynamics<3, FIELDS> for ShallowWater {
     }
 
     #[inline(always)]
+    fn is_empty<T: Lanes>(&self, block: &Block<T, 3, FIELDS>) -> bool {
+        self.limits() && self.is_dry(block)
+    }
+
+    #[inline(always)]
     fn entropy_variables<T: Real>(&self, node: &Node<T>) -> [T; 3] {
         self.equations.entropy_variables(node, node.state[0].splat(0.0))
     }
@@ -163,16 +172,16 @@ impl Dynamics<3, FIELDS> for ShallowWater {
         if self.counts_friction() {
             report.ledger[FRICTION_LOSS] = self.friction_loss(stage);
         }
-        if self.limits() {
-            report.roughness = self.trouble(stage);
-        }
+        let trouble =
+            if self.limits() { self.trouble(stage) } else { Trouble { share: zero, shore: zero } };
+        report.roughness = trouble.share;
         let troubled = zero.below(report.roughness);
         if self.corrects() {
             report.stiffness =
                 self.correct_entropy(stage, report.ledger[FRICTION_LOSS], troubled, rates);
         }
         if T::any(troubled) {
-            self.blend_with_subcells(stage, report.roughness, rates);
+            self.blend_with_subcells(stage, trouble, rates);
         }
         if self.limits() && self.equations.has_friction() {
             self.tame_friction(stage, rates);

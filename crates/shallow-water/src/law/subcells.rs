@@ -9,8 +9,14 @@ use gfq_core::{Axis, End, Lanes, MAX_NODES, Real, Values};
 
 use super::equations::surface;
 use super::flux::{Trace, turned};
+use super::steps::Kept;
+use super::trouble::Trouble;
 use super::{ShallowWater, Stage};
 use crate::Flux;
+
+/// How much the depth may change from an end node to the next, over the end node's own. It keeps
+/// the end subcell from giving more water than it has.
+const END_DEPTH_CHANGE: f64 = 1.5;
 
 /// Depth, surface, and the velocity along and across a line.
 type Primitive<T> = [T; 4];
@@ -27,7 +33,7 @@ impl ShallowWater {
     pub(super) fn blend_with_subcells<T: Lanes>(
         &self,
         stage: &Stage<T>,
-        trouble: T,
+        Trouble { share: trouble, shore }: Trouble<T>,
         rates: &mut Values<T, 3>,
     ) {
         let block = &stage.block;
@@ -46,6 +52,7 @@ impl ShallowWater {
                     stage,
                     (axis, line),
                     trouble * (1.0 / block.width(axis)),
+                    shore,
                     rates,
                 );
             }
@@ -58,6 +65,7 @@ impl ShallowWater {
         stage: &Stage<T>,
         (axis, line): (Axis, usize),
         share: T,
+        shore: T,
         rates: &mut Values<T, 3>,
     ) {
         let (block, equations) = (&stage.block, &self.equations);
@@ -70,8 +78,9 @@ impl ShallowWater {
             values[i] = [node.state[0], surface(&node), along, across];
         }
 
+        let dry = block.zero().splat(equations.dry_depth);
         let mut inflow = turned(axis, stage.fluctuation(axis, line, End::Low));
-        let (mut slopes, mut edge) = ([block.zero(); 4], 0.0);
+        let (mut slopes, mut edge) = (self.slopes(nodes, &values[..=p], 0, shore), 0.0);
         let mut low = reconstruct(values[0], slopes, 0.0);
         for i in 0..=p {
             edge += weights[i];
@@ -80,9 +89,16 @@ impl ShallowWater {
             let [outflow, next_inflow] = if i == p {
                 [turned(axis, stage.fluctuation(axis, line, End::High)); 2]
             } else {
-                slopes = self.slopes(nodes, &values[..=p], i + 1);
+                slopes = self.slopes(nodes, &values[..=p], i + 1, shore);
                 low = reconstruct(values[i + 1], slopes, edge - nodes[i + 1]);
-                equations.flux(Flux::Rusanov, &equations.pair(high, low)).0.fluctuations()
+                let pair = equations.pair(high, low, Kept::Surface);
+                let mut sides = equations.flux(Flux::Rusanov, &pair).0.fluctuations();
+                // Nothing passes between dry nodes, so a dry element can be skipped.
+                let wet = dry.below(values[i][0].max(values[i + 1][0]));
+                for value in sides.as_flattened_mut() {
+                    *value = T::select(wet, *value, block.zero());
+                }
+                sides
             };
             for v in 0..3 {
                 inflow[v] = inflow[v] - within[v] - outflow[v];
@@ -92,22 +108,37 @@ impl ShallowWater {
         }
     }
 
-    /// The limited slopes at node `i`. End nodes have none: extrapolating to one side overshoots at shocks.
+    /// The limited slopes at node `i`.
+    ///
+    /// End nodes borrow those of their neighbour, but only to the share that the element is a
+    /// `shore`: extrapolating to one side overshoots at shocks.
     #[inline(always)]
-    fn slopes<T: Real>(&self, nodes: &[f64], values: &[Primitive<T>], i: usize) -> Primitive<T> {
-        let zero = values[0][0].splat(0.0);
+    fn slopes<T: Real>(
+        &self,
+        nodes: &[f64],
+        values: &[Primitive<T>],
+        i: usize,
+        shore: T,
+    ) -> Primitive<T> {
+        let zero = shore.splat(0.0);
         let mut slopes = [zero; 4];
-        if let [before, here, after, ..] = values[i - 1..] {
-            let (back, ahead) = (1.0 / (nodes[i] - nodes[i - 1]), 1.0 / (nodes[i + 1] - nodes[i]));
-            // Beside dry land the surface of the neighbour is only its bed.
-            let wet =
-                zero.splat(self.equations.dry_depth).below(before[0].min(here[0]).min(after[0]));
+        let middle = i.min(values.len() - 2).max(1);
+        let [before, here, after, ..] = values[middle - 1..] else { return slopes };
+        let (back, ahead) =
+            (1.0 / (nodes[middle] - nodes[middle - 1]), 1.0 / (nodes[middle + 1] - nodes[middle]));
+        for v in 0..4 {
+            slopes[v] = minmod((here[v] - before[v]) * back, (after[v] - here[v]) * ahead);
+        }
+        // Dry land has no velocity to interpolate.
+        let wet = zero.splat(self.equations.dry_depth).below(before[0].min(here[0]).min(after[0]));
+        (slopes[2], slopes[3]) = (T::select(wet, slopes[2], zero), T::select(wet, slopes[3], zero));
+        if middle != i {
+            let steepest = values[i][0] * (END_DEPTH_CHANGE / nodes[1]);
+            slopes[0] = slopes[0].min(steepest).max(-steepest);
+            let share =
+                T::select(zero.splat(self.equations.dry_depth).below(values[i][0]), shore, zero);
             for v in 0..4 {
-                slopes[v] = T::select(
-                    wet,
-                    minmod((here[v] - before[v]) * back, (after[v] - here[v]) * ahead),
-                    zero,
-                );
+                slopes[v] = slopes[v] * share;
             }
         }
         slopes

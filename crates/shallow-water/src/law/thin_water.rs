@@ -1,13 +1,26 @@
 //! Guards for thin water: friction that is too stiff for the step, and depths below zero.
 
-use gfq_core::{Lanes, Values};
+use gfq_core::{Block, Lanes, Values};
 
+use super::equations::FIELDS;
 use super::{ShallowWater, Stage};
 
 /// Friction is tamed where its rate times the time step exceeds this.
 pub(super) const STIFF_FRICTION: f64 = 0.125;
 
 impl ShallowWater {
+    /// Whether every node of a block is dry.
+    #[inline(always)]
+    pub(super) fn is_dry<T: Lanes>(&self, block: &Block<T, 3, FIELDS>) -> bool {
+        let dry = block.zero().splat(self.equations.dry_depth);
+        for k in 0..block.weights().len() {
+            if T::any(dry.below(block.node(k).state[0])) {
+                return false;
+            }
+        }
+        true
+    }
+
     /// Slows the whole momentum equation where friction is too stiff for the step, as in a film.
     /// Scaling every term alike leaves the balance of friction and slope as it is.
     #[inline(always)]
@@ -33,6 +46,12 @@ impl ShallowWater {
         if !T::any(shallowest.below(dry)) {
             return;
         }
+        if !T::any(shallowest.below(zero)) {
+            for k in 0..weights.len() {
+                states.set(k, stopped_if_dry(states.get(k), dry));
+            }
+            return;
+        }
         let mut mean = [zero; 3];
         for (k, &weight) in weights.iter().enumerate() {
             for v in 0..3 {
@@ -53,8 +72,13 @@ impl ShallowWater {
             let h = T::select(negative, (h - shallowest) * pull, h);
             // The old discharges over the new depths could be any speed at all.
             let (hu, hv) = (T::select(overdrawn, h * u, hu), T::select(overdrawn, h * v, hv));
-            states
-                .set(k, [h, T::select(h.below(dry), zero, hu), T::select(h.below(dry), zero, hv)]);
+            states.set(k, stopped_if_dry([h, hu, hv], dry));
         }
     }
+}
+
+#[inline(always)]
+fn stopped_if_dry<T: Lanes>([h, hu, hv]: [T; 3], dry: T) -> [T; 3] {
+    let zero = h.splat(0.0);
+    [h, T::select(h.below(dry), zero, hu), T::select(h.below(dry), zero, hv)]
 }

@@ -29,10 +29,18 @@ fn top_mode_weight(degree: usize) -> f64 {
     }
 }
 
+/// How far each element is troubled, from zero to one.
+#[derive(Clone, Copy)]
+pub(super) struct Trouble<T> {
+    /// The share of finite volumes: exactly zero where the flow is smooth and wet.
+    pub share: T,
+    /// The share that shallowness alone would ask for.
+    pub shore: T,
+}
+
 impl ShallowWater {
-    /// The share of finite volumes in each element: exactly zero where the flow is smooth and wet.
     #[inline(always)]
-    pub(super) fn trouble<T: Lanes>(&self, stage: &Stage<T>) -> T {
+    pub(super) fn trouble<T: Lanes>(&self, stage: &Stage<T>) -> Trouble<T> {
         let block = &stage.block;
         let (zero, basis, first) = (block.zero(), block.basis(), block.node(0));
         let (mut shallowest, mut deepest) = (first.state[0], first.state[0]);
@@ -68,11 +76,11 @@ impl ShallowWater {
         let shore_depth = deepest * SHORE_RATIO + THIN_DEPTH * self.depth_scale;
         if !T::any((allowed * SHOCK_RAMP[0]).below(roughness) | shallowest.below(shore_depth * 2.0))
         {
-            return zero;
+            return Trouble { share: zero, shore: zero };
         }
         let shock =
             (roughness - allowed * SHOCK_RAMP[0]) / (allowed * (SHOCK_RAMP[1] - SHOCK_RAMP[0]));
-        let shore = (shore_depth * 2.0 - shallowest) / shore_depth;
-        shore.max(shock).max(zero).min(stage.live)
+        let shore = ((shore_depth * 2.0 - shallowest) / shore_depth).max(zero).min(stage.live);
+        Trouble { share: shore.max(shock).min(stage.live), shore }
     }
 }

@@ -9,8 +9,9 @@ use super::field::Loader;
 use super::signal;
 use super::state::{Model, State};
 use super::terrain::{Terrain, point_of};
-use crate::case::{BoundaryKind, Case};
+use crate::case::{BoundaryKind, Case, SignalSource};
 use crate::error::Result;
+use crate::expression::Coordinate;
 
 pub fn load(
     case: &Case,
@@ -32,16 +33,21 @@ pub fn load(
                 case.time.end.unwrap_or(0.0),
                 loader,
             )?;
-            for index in edge_nodes(terrain.mesh.shape(), number) {
+            let at_start = |index| {
                 let site = terrain.mesh.site(index);
-                terrain.require_finite(
-                    &given.place,
-                    "the value at t = 0",
-                    signal.at(&site, 0.0),
-                    &point_of(&site, 0.0),
-                )?;
-            }
-            Result::Ok(signal)
+                let (value, point) = (signal.at(&site, 0.0), point_of(&site, 0.0));
+                terrain.require_finite(&given.place, "the value at t = 0", value, &point)?;
+                Ok(value)
+            };
+            let values: Vec<f64> =
+                edge_nodes(terrain.mesh.shape(), number).map(at_start).collect::<Result<_>>()?;
+            let is_steady = matches!(&given.source, SignalSource::Expression(value) if !value.uses(Coordinate::T));
+            let along = usize::from(number < 2);
+            Result::Ok(if is_steady {
+                Signal::new(move |site, _| values[site.index[along]])
+            } else {
+                signal
+            })
         };
         *target = match &side.kind {
             BoundaryKind::Wall => Boundary::Wall,

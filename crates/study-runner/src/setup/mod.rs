@@ -161,7 +161,8 @@ impl Setup {
         plain.scheme.relaxation = false;
         let mut simulation = self.simulation(plain)?;
         simulation.settle().map_err(|cause| explain(&self.initial.place, &cause))?;
-        problem.set_water(|site, _, _| simulation.water(site.index));
+        // The flow has settled against the old water beyond open sides, so that must stay.
+        problem.perturb(|site, _, _| simulation.water(site.index));
         Ok(problem)
     }
 

@@ -11,13 +11,10 @@ use crate::formats::curve::{Curve, CurveOptions};
 /// A signal that is defined from t = 0 to `end`.
 pub fn load(key: &str, signal: &case::Signal, end: f64, loader: &mut Loader) -> Result<Signal> {
     match &signal.source {
-        SignalSource::Expression(expression) => Ok(expression.constant().map_or_else(
-            || {
-                let expression = expression.clone();
-                Signal::new(move |site, t| expression.value(&point_of(site, t)))
-            },
-            Signal::from,
-        )),
+        SignalSource::Expression(expression) => {
+            let expression = expression.clone();
+            Ok(Signal::new(move |site, t| expression.value(&point_of(site, t))))
+        }
         SignalSource::Series(file) => {
             let series = Series::read(key, file, end, loader)
                 .map_err(|error| with_source(error, &file.file).at(&signal.place))?;

@@ -89,8 +89,10 @@ impl Claim {
                 )
             }
             _ => {
-                return Err(table
-                    .error(test, "`near` needs `within` or `factor`, and nothing else takes them"));
+                return Err(table.error(
+                    test,
+                    "`near` needs `within` or `factor`, and nothing else takes them",
+                ));
             }
         };
         let (statement, pinned) =
