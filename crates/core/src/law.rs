@@ -111,6 +111,15 @@ pub struct Amendment<T> {
     pub roughness: T,
     /// The elements' rates for the ledger.
     pub ledger: Ledger<T>,
+    /// The mean entropy production that a correction should have removed and could not. Relaxation does.
+    pub excess: T,
+}
+
+impl<T: Copy> Amendment<T> {
+    #[inline(always)]
+    pub(crate) fn none(zero: T) -> Self {
+        Self { stiffness: zero, roughness: zero, ledger: [zero; 3], excess: zero }
+    }
 }
 
 /// The terms of a balance law: all that a steady state depends on.

@@ -107,6 +107,9 @@ pub enum BedSlope {
     Interpolated,
     /// From [`Ground::slope`].
     Analytic,
+    /// From the bed's polynomial, but in the plain source -g h ∇b of the standard scheme, which
+    /// does not keep lakes at rest.
+    Unbalanced,
 }
 
 /// The numerical flux on faces.

@@ -158,7 +158,7 @@ impl Problem {
         for &axis in self.mesh.axes() {
             self.join_beds(axis, settings.periodic[axis as usize], ROUND_OFF_STEP * relief);
         }
-        if self.scheme.bed_slope == BedSlope::Interpolated {
+        if self.scheme.bed_slope != BedSlope::Analytic {
             self.mesh.axes().iter().for_each(|&axis| self.interpolate_slopes(axis));
         }
         let (physics, bed_slope, planar) =

@@ -122,7 +122,7 @@ impl<T: Scalar> Marcher<'_, T> {
             fields: fields(&self.equations.physics, ground),
         };
         let mut nodes: Vec<Node<T>> = element.iter().map(node).collect();
-        if self.equations.bed_slope == BedSlope::Interpolated {
+        if self.equations.bed_slope != BedSlope::Analytic {
             let beds: Vec<T> = nodes.iter().map(|node| node.fields[BED]).collect();
             nodes.iter_mut().enumerate().for_each(|(i, node)| {
                 node.fields[SLOPE] = slope_at(&self.basis, &beds, i) / self.width

@@ -56,9 +56,8 @@ pub(super) struct LaneReport<T> {
 impl<T: Lanes> LaneReport<T> {
     #[inline(always)]
     pub fn new(zero: T) -> Self {
-        let amendment = Amendment { stiffness: zero, roughness: zero, ledger: [zero; 3] };
         Self {
-            amendment,
+            amendment: Amendment::none(zero),
             production: zero,
             survey: Survey::new(zero, zero.splat(f64::INFINITY)),
             poison: zero,
@@ -67,6 +66,7 @@ impl<T: Lanes> LaneReport<T> {
 
     #[inline(always)]
     pub fn add_amendment(&mut self, new: &Amendment<T>, live: T) {
+        self.production = self.production - new.excess * live;
         let sum = &mut self.amendment;
         sum.stiffness = (new.stiffness * live).max(sum.stiffness);
         sum.roughness = (new.roughness * live).max(sum.roughness);

@@ -80,8 +80,7 @@ impl<L: Dynamics<V, F>, const V: usize, const F: usize> Kernel for RowStage<'_, 
             }
             let stage = Stage { block, step: self.step, live, terms, faces };
             if scheme.amends && !is_empty {
-                let mut amendment =
-                    Amendment { stiffness: zero, roughness: zero, ledger: [zero; 3] };
+                let mut amendment = Amendment::none(zero);
                 law.amend(&stage, &mut Values { zero, entries: rates }, &mut amendment);
                 report.add_amendment(&amendment, live);
             }

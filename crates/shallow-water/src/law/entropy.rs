@@ -1,10 +1,10 @@
 //! The cell entropy correction: a viscosity α of either sign in each element, chosen so that the
 //! element's energy changes as its balance says. It moves neither volume nor momentum.
 
-use gfq_core::{End, Lanes, MAX_NODES, Values};
+use gfq_core::{Amendment, End, Lanes, MAX_NODES, Values};
 
 use super::equations::{dot, entropy_flux, surface};
-use super::{ENERGY_DEFECT, ShallowWater, Stage};
+use super::{ENERGY_DEFECT, FRICTION_LOSS, ShallowWater, Stage};
 use crate::EntropyBalance;
 
 /// The paper's floor under ‖∇W‖², which keeps α finite in flat elements.
@@ -12,16 +12,15 @@ const FLAT: f64 = 1e-8;
 const MOST_NODES: usize = MAX_NODES * MAX_NODES;
 
 impl ShallowWater {
-    /// Corrects `rates`, and returns the stiffness that this adds. `friction_loss` is each element's.
+    /// Corrects `rates`, given the friction loss and the roughness in `report`.
     /// Troubled elements are left alone: a shock must lose energy.
     #[inline(always)]
     pub(super) fn correct_entropy<T: Lanes>(
         &self,
         stage: &Stage<T>,
-        friction_loss: T,
-        troubled: T::Mask,
         rates: &mut Values<T, 3>,
-    ) -> T {
+        report: &mut Amendment<T>,
+    ) {
         let block = &stage.block;
         let zero = block.zero();
         let datum = surface(&block.node(0));
@@ -34,7 +33,7 @@ impl ShallowWater {
         let analytic = self.scheme.entropy_balance == EntropyBalance::Analytic;
         let mut defect = self.face_defect(stage, &variables, analytic);
         if analytic {
-            defect = defect + friction_loss;
+            defect = defect + report.ledger[FRICTION_LOSS];
             for (k, &weight) in block.weights().iter().enumerate() {
                 defect = defect + dot(variables[k], rates.get(k)) * (weight * area);
             }
@@ -42,13 +41,15 @@ impl ShallowWater {
 
         let mut diffusion = [[zero; 3]; MOST_NODES];
         let norm = self.diffuse(stage, &variables, &mut diffusion);
-        let viscosity = T::select(troubled, zero, defect / norm.max(zero.splat(FLAT)));
+        let defect = T::select(zero.below(report.roughness), zero, defect);
+        let viscosity = defect / norm.max(zero.splat(FLAT));
+        report.excess = viscosity * (zero.splat(FLAT) - norm).max(zero) * (1.0 / area);
         for (k, &weight) in block.weights().iter().enumerate() {
             rates.add(k, viscosity * (-1.0 / (weight * area)), diffusion[k]);
         }
         // The spectral radius of the element's Laplacian is at most the sum of the squared lifts.
-        viscosity.abs()
-            * block.axes().iter().map(|&axis| block.lift(axis) * block.lift(axis)).sum::<f64>()
+        report.stiffness = viscosity.abs()
+            * block.axes().iter().map(|&axis| block.lift(axis) * block.lift(axis)).sum::<f64>();
     }
 
     /// The faces' share of Ψ - Φ. For the global flux balance that is all: the volume terms cancel.

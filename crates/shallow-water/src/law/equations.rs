@@ -118,8 +118,11 @@ impl BalanceLaw<3, FIELDS> for Equations {
         let zero = h.splat(0.0);
         let inverse_depth = self.inverse_depth(h);
         let (u, v) = (hu * inverse_depth, hv * inverse_depth);
-        let height =
-            if self.bed_slope == BedSlope::Analytic { h } else { surface(node) - surface(origin) };
+        let height = if self.bed_slope == BedSlope::Interpolated {
+            surface(node) - surface(origin)
+        } else {
+            h
+        };
         let weight = height * self.physics.gravity;
         let pressure = weight * (h - height * 0.5);
 

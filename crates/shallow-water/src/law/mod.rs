@@ -175,12 +175,10 @@ impl Dynamics<3, FIELDS> for ShallowWater {
         let trouble =
             if self.limits() { self.trouble(stage) } else { Trouble { share: zero, shore: zero } };
         report.roughness = trouble.share;
-        let troubled = zero.below(report.roughness);
         if self.corrects() {
-            report.stiffness =
-                self.correct_entropy(stage, report.ledger[FRICTION_LOSS], troubled, rates);
+            self.correct_entropy(stage, rates, report);
         }
-        if T::any(troubled) {
+        if T::any(zero.below(trouble.share)) {
             self.blend_with_subcells(stage, trouble, rates);
         }
         if self.limits() && self.equations.has_friction() {

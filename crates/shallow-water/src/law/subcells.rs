@@ -135,8 +135,7 @@ impl ShallowWater {
         if middle != i {
             let steepest = values[i][0] * (END_DEPTH_CHANGE / nodes[1]);
             slopes[0] = slopes[0].min(steepest).max(-steepest);
-            let share =
-                T::select(zero.splat(self.equations.dry_depth).below(values[i][0]), shore, zero);
+            let share = T::select(wet, shore, zero);
             for v in 0..4 {
                 slopes[v] = slopes[v] * share;
             }

@@ -12,8 +12,8 @@ const SHORE_RATIO: f64 = 0.05;
 /// ...or less than this share of the problem's depth. At twice either it is open water.
 const THIN_DEPTH: f64 = 1e-4;
 
-/// Roughness is measured against the surface's range in the element plus this share of the depth.
-const DEPTH_SHARE: f64 = 0.3;
+/// Roughness is measured against the range of surface or depth in the element, plus this share of the depth.
+const DEPTH_SHARE: f64 = 0.15;
 /// The roughness, over the end weight w₀, at which blending starts and at which it is complete.
 /// Finite volumes themselves leave jumps of w₀ times the range, which must not keep them on.
 const SHOCK_RAMP: [f64; 2] = [0.12, 0.36];
@@ -71,8 +71,8 @@ impl ShallowWater {
         let roughness = jump.max(top_mode * top_mode_weight(basis.degree()));
         let tolerance =
             basis.weights()[0] * if basis.degree() == 1 { LINEAR_TOLERANCE } else { 1.0 };
-        let allowed =
-            (highest - lowest + deepest * DEPTH_SHARE + self.equations.dry_depth) * tolerance;
+        let range = (highest - lowest).max(deepest - shallowest);
+        let allowed = (range + deepest * DEPTH_SHARE + self.equations.dry_depth) * tolerance;
         let shore_depth = deepest * SHORE_RATIO + THIN_DEPTH * self.depth_scale;
         if !T::any((allowed * SHOCK_RAMP[0]).below(roughness) | shallowest.below(shore_depth * 2.0))
         {

@@ -11,7 +11,7 @@ pub const KEYS: &[&str] =
 const MAX_DEGREE: usize = 8;
 
 choices!(Quadrature { GlobalFlux = "global-flux", Collocated = "collocated", Tensor = "tensor", AdaptiveTensor = "adaptive-tensor" });
-choices!(BedSlope { Interpolated = "interpolated", Analytic = "analytic" });
+choices!(BedSlope { Interpolated = "interpolated", Analytic = "analytic", Unbalanced = "unbalanced" });
 choices!(Flux { Rusanov = "rusanov", Roe = "roe" });
 choices!(Entropy { None = "none", Dissipative = "dissipative", Conservative = "conservative" });
 choices!(EntropyBalance { GlobalFlux = "global-flux", Analytic = "analytic" });

@@ -15,7 +15,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use self::checkpoint::Checkpoint;
 use self::recorder::Recorder;
-use crate::case::Case;
+use crate::case::{Case, Quadrature};
 use crate::error::{Error, Result};
 use crate::numbers::brief;
 use crate::setup::Setup;
@@ -38,6 +38,7 @@ pub fn run(case: &Case, folder: &Path, resume: bool) -> Result<String> {
     setup.exact_row::<f64>(0, end).transpose()?;
     let mut simulation = setup.start()?;
     let start = simulation.budget();
+    warn_of_coarse_rotation(&setup, &simulation);
 
     create_folder(folder)?;
     // The first Ctrl-C asks for a checkpoint; a second one does not wait for it.
@@ -82,6 +83,19 @@ pub fn run(case: &Case, folder: &Path, resume: bool) -> Result<String> {
         "reached t = {end} in {steps} steps and {seconds} s, with {frames} frames\n{summary}results are in {}\n",
         folder.display()
     ))
+}
+
+/// The experiment `rotation-stability` shows the growth that this warns of.
+fn warn_of_coarse_rotation(setup: &Setup, simulation: &Simulation) {
+    let filters_one_way =
+        matches!(setup.case.scheme.quadrature, Quadrature::GlobalFlux | Quadrature::AdaptiveTensor);
+    let radii = setup.rossby_radii_in_cell(simulation);
+    if simulation.mesh().is_planar() && filters_one_way && radii > 1.0 {
+        eprintln!(
+            "warning: a cell spans {} Rossby radii, so noise may grow; use more cells, or quadrature = \"tensor\"",
+            brief(radii)
+        );
+    }
 }
 
 /// Solves a case for its discrete steady state, and returns the lines for the terminal.

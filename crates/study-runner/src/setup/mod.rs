@@ -124,6 +124,22 @@ impl Setup {
         self.exact.as_ref().map(|exact| exact.row(&self.terrain, &self.terrain.row(row, t)?))
     }
 
+    /// The width of a cell over √(gh)/f, for the deepest water and the fastest rotation at a corner.
+    pub fn rossby_radii_in_cell(&self, simulation: &Simulation) -> f64 {
+        let mesh = self.mesh();
+        let [right, top] = mesh.shape().map(|count| count - 1);
+        let rotation = [[0, 0], [right, 0], [0, top], [right, top]]
+            .map(|corner| self.terrain.ground(&point_of(&mesh.site(corner), 0.0)).coriolis.abs());
+        let deepest = mesh.sites().map(|site| simulation.water(site.index).h).fold(0.0, f64::max);
+        let width = mesh.axes().iter().map(|&axis| mesh.width(axis)).fold(0.0, f64::max);
+        let celerity = (self.terrain.physics.gravity * deepest).sqrt();
+        if deepest > 0.0 {
+            width * rotation.into_iter().fold(0.0, f64::max) / celerity
+        } else {
+            0.0
+        }
+    }
+
     fn initial_row(&self, row: usize) -> Result<Vec<(Ground, Water)>> {
         let grounds = self.terrain.row(row, 0.0)?;
         let waters = self.initial.row(&self.terrain, &grounds)?;
@@ -198,6 +214,7 @@ fn scheme_of(case: &Case) -> Scheme {
     scheme.bed_slope = match given.bed_slope {
         case::BedSlope::Interpolated => solver::BedSlope::Interpolated,
         case::BedSlope::Analytic => solver::BedSlope::Analytic,
+        case::BedSlope::Unbalanced => solver::BedSlope::Unbalanced,
     };
     scheme.flux = match given.flux {
         case::Flux::Rusanov => solver::Flux::Rusanov,
