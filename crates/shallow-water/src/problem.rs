@@ -135,6 +135,7 @@ impl Problem {
             return Err(Error::Ground(position));
         }
         let (mut deepest, mut relief, mut largest_coriolis) = (0_f64, 0_f64, 0_f64);
+        let (mut lowest, mut highest, mut fastest) = (f64::INFINITY, f64::NEG_INFINITY, 0_f64);
         for site in self.mesh.sites() {
             let (state, fields) = (self.state.get(site.index), self.fields.get(site.index));
             if state[0] < 0.0 || !state.iter().all(|value| value.is_finite()) {
@@ -144,6 +145,9 @@ impl Problem {
                 return Err(Error::Dry(Position::of(&site, &self.mesh)));
             }
             deepest = deepest.max(state[0]);
+            (lowest, highest) = (lowest.min(fields[BED]), highest.max(fields[BED] + state[0]));
+            let [u, v] = Water::from(state).velocity();
+            fastest = fastest.max(u.abs()).max(v.abs());
             relief = relief.max(fields[BED].abs());
             largest_coriolis = largest_coriolis.max(fields[CORIOLIS].abs());
         }
@@ -171,6 +175,8 @@ impl Problem {
             sides: self.sides(),
             depth_scale,
             largest_coriolis,
+            film_speed: fastest
+                + 2.0 * (physics.gravity * depth_scale.max(highest - lowest)).sqrt(),
         };
         Ok(Solver::new(law, self.mesh, self.state, self.fields, settings))
     }

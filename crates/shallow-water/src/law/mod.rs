@@ -50,6 +50,8 @@ pub(crate) struct ShallowWater {
     /// The depth by which all thresholds are scaled.
     pub depth_scale: f64,
     pub largest_coriolis: f64,
+    /// The speed of the fastest front that the initial state could send out.
+    pub film_speed: f64,
 }
 
 impl ShallowWater {
@@ -173,7 +175,7 @@ impl Dynamics<3, FIELDS> for ShallowWater {
             report.ledger[FRICTION_LOSS] = self.friction_loss(stage);
         }
         let trouble =
-            if self.limits() { self.trouble(stage) } else { Trouble { share: zero, shore: zero } };
+            if self.limits() { self.trouble(stage) } else { Trouble { share: zero, beach: zero } };
         report.roughness = trouble.share;
         if self.corrects() {
             self.correct_entropy(stage, rates, report);

@@ -33,7 +33,7 @@ impl ShallowWater {
     pub(super) fn blend_with_subcells<T: Lanes>(
         &self,
         stage: &Stage<T>,
-        Trouble { share: trouble, shore }: Trouble<T>,
+        Trouble { share: trouble, beach }: Trouble<T>,
         rates: &mut Values<T, 3>,
     ) {
         let block = &stage.block;
@@ -52,7 +52,7 @@ impl ShallowWater {
                     stage,
                     (axis, line),
                     trouble * (1.0 / block.width(axis)),
-                    shore,
+                    beach,
                     rates,
                 );
             }
@@ -65,7 +65,7 @@ impl ShallowWater {
         stage: &Stage<T>,
         (axis, line): (Axis, usize),
         share: T,
-        shore: T,
+        beach: T,
         rates: &mut Values<T, 3>,
     ) {
         let (block, equations) = (&stage.block, &self.equations);
@@ -80,7 +80,7 @@ impl ShallowWater {
 
         let dry = block.zero().splat(equations.dry_depth);
         let mut inflow = turned(axis, stage.fluctuation(axis, line, End::Low));
-        let (mut slopes, mut edge) = (self.slopes(nodes, &values[..=p], 0, shore), 0.0);
+        let (mut slopes, mut edge) = (self.slopes(nodes, &values[..=p], 0, beach), 0.0);
         let mut low = reconstruct(values[0], slopes, 0.0);
         for i in 0..=p {
             edge += weights[i];
@@ -89,7 +89,7 @@ impl ShallowWater {
             let [outflow, next_inflow] = if i == p {
                 [turned(axis, stage.fluctuation(axis, line, End::High)); 2]
             } else {
-                slopes = self.slopes(nodes, &values[..=p], i + 1, shore);
+                slopes = self.slopes(nodes, &values[..=p], i + 1, beach);
                 low = reconstruct(values[i + 1], slopes, edge - nodes[i + 1]);
                 let pair = equations.pair(high, low, Kept::Surface);
                 let mut sides = equations.flux(Flux::Rusanov, &pair).0.fluctuations();
@@ -111,16 +111,16 @@ impl ShallowWater {
     /// The limited slopes at node `i`.
     ///
     /// End nodes borrow those of their neighbour, but only to the share that the element is a
-    /// `shore`: extrapolating to one side overshoots at shocks.
+    /// `beach`: extrapolating to one side overshoots at shocks.
     #[inline(always)]
     fn slopes<T: Real>(
         &self,
         nodes: &[f64],
         values: &[Primitive<T>],
         i: usize,
-        shore: T,
+        beach: T,
     ) -> Primitive<T> {
-        let zero = shore.splat(0.0);
+        let zero = beach.splat(0.0);
         let mut slopes = [zero; 4];
         let middle = i.min(values.len() - 2).max(1);
         let [before, here, after, ..] = values[middle - 1..] else { return slopes };
@@ -135,7 +135,7 @@ impl ShallowWater {
         if middle != i {
             let steepest = values[i][0] * (END_DEPTH_CHANGE / nodes[1]);
             slopes[0] = slopes[0].min(steepest).max(-steepest);
-            let share = T::select(wet, shore, zero);
+            let share = T::select(wet, beach, zero);
             for v in 0..4 {
                 slopes[v] = slopes[v] * share;
             }

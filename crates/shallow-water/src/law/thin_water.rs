@@ -3,6 +3,7 @@
 use gfq_core::{Block, Lanes, Values};
 
 use super::equations::FIELDS;
+use super::trouble::THIN_DEPTH;
 use super::{ShallowWater, Stage};
 
 /// Friction is tamed where its rate times the time step exceeds this.
@@ -35,7 +36,7 @@ impl ShallowWater {
         }
     }
 
-    /// Pulls an element with a negative depth towards its mean (Zhang and Shu 2010), and stops dry nodes.
+    /// Pulls an element with a negative depth towards its mean (Zhang and Shu 2010), and restrains films.
     #[inline(always)]
     pub(super) fn keep_positive<T: Lanes>(&self, weights: &[f64], states: &mut Values<T, 3>) {
         let mut shallowest = states.get(0)[0];
@@ -43,12 +44,12 @@ impl ShallowWater {
             shallowest = shallowest.min(states.get(k)[0]);
         }
         let (zero, dry) = (shallowest.splat(0.0), shallowest.splat(self.equations.dry_depth));
-        if !T::any(shallowest.below(dry)) {
+        if !T::any(shallowest.below(zero.splat(THIN_DEPTH * self.depth_scale))) {
             return;
         }
         if !T::any(shallowest.below(zero)) {
             for k in 0..weights.len() {
-                states.set(k, stopped_if_dry(states.get(k), dry));
+                states.set(k, self.restrained(states.get(k)));
             }
             return;
         }
@@ -72,13 +73,24 @@ impl ShallowWater {
             let h = T::select(negative, (h - shallowest) * pull, h);
             // The old discharges over the new depths could be any speed at all.
             let (hu, hv) = (T::select(overdrawn, h * u, hu), T::select(overdrawn, h * v, hv));
-            states.set(k, stopped_if_dry([h, hu, hv], dry));
+            states.set(k, self.restrained([h, hu, hv]));
         }
     }
-}
 
-#[inline(always)]
-fn stopped_if_dry<T: Lanes>([h, hu, hv]: [T; 3], dry: T) -> [T; 3] {
-    let zero = h.splat(0.0);
-    [h, T::select(h.below(dry), zero, hu), T::select(h.below(dry), zero, hv)]
+    /// Stops dry nodes, and holds films to a speed that real water could have. A film's velocity
+    /// is a ratio of two errors, and must not set the time step.
+    #[inline(always)]
+    fn restrained<T: Lanes>(&self, [h, hu, hv]: [T; 3]) -> [T; 3] {
+        let most = T::select(
+            h.below(h.splat(self.equations.dry_depth)),
+            h.splat(0.0),
+            h * self.film_speed,
+        );
+        let is_film = h.below(h.splat(THIN_DEPTH * self.depth_scale));
+        [
+            h,
+            T::select(is_film, hu.min(most).max(-most), hu),
+            T::select(is_film, hv.min(most).max(-most), hv),
+        ]
+    }
 }

@@ -10,13 +10,16 @@ use super::{DEPTH_JUMP, ShallowWater, Stage};
 /// An element is a shore if its shallowest node has less than this share of its deepest...
 const SHORE_RATIO: f64 = 0.05;
 /// ...or less than this share of the problem's depth. At twice either it is open water.
-const THIN_DEPTH: f64 = 1e-4;
+pub(super) const THIN_DEPTH: f64 = 1e-4;
 
 /// Roughness is measured against the range of surface or depth in the element, plus this share of the depth.
 const DEPTH_SHARE: f64 = 0.15;
 /// The roughness, over the end weight w₀, at which blending starts and at which it is complete.
 /// Finite volumes themselves leave jumps of w₀ times the range, which must not keep them on.
 const SHOCK_RAMP: [f64; 2] = [0.12, 0.36];
+/// Across a shock, depth and surface vary alike. An element becomes a beach as its depth varies
+/// more than its surface by these shares of the depth.
+const BEACH_RAMP: [f64; 2] = [0.15, 0.2];
 /// Linear elements have large jumps even in smooth flow.
 const LINEAR_TOLERANCE: f64 = 1.7;
 
@@ -34,8 +37,8 @@ fn top_mode_weight(degree: usize) -> f64 {
 pub(super) struct Trouble<T> {
     /// The share of finite volumes: exactly zero where the flow is smooth and wet.
     pub share: T,
-    /// The share that shallowness alone would ask for.
-    pub shore: T,
+    /// How far the cause is a shore or the bed, rather than a shock.
+    pub beach: T,
 }
 
 impl ShallowWater {
@@ -76,11 +79,14 @@ impl ShallowWater {
         let shore_depth = deepest * SHORE_RATIO + THIN_DEPTH * self.depth_scale;
         if !T::any((allowed * SHOCK_RAMP[0]).below(roughness) | shallowest.below(shore_depth * 2.0))
         {
-            return Trouble { share: zero, shore: zero };
+            return Trouble { share: zero, beach: zero };
         }
         let shock =
             (roughness - allowed * SHOCK_RAMP[0]) / (allowed * (SHOCK_RAMP[1] - SHOCK_RAMP[0]));
         let shore = ((shore_depth * 2.0 - shallowest) / shore_depth).max(zero).min(stage.live);
-        Trouble { share: shore.max(shock).min(stage.live), shore }
+        let relief =
+            (deepest - shallowest - (highest - lowest)) / (deepest + self.equations.dry_depth);
+        let beach = (relief - BEACH_RAMP[0]) * (1.0 / (BEACH_RAMP[1] - BEACH_RAMP[0]));
+        Trouble { share: shore.max(shock).min(stage.live), beach: shore.max(beach).min(stage.live) }
     }
 }
