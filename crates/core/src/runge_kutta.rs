@@ -52,6 +52,10 @@ impl RungeKutta {
         Self::new(2.0, &rows)
     }
 
+    pub fn euler() -> Self {
+        Self::tableau(2.0, &[&[1.0]])
+    }
+
     fn classical() -> Self {
         Self::tableau(
             2.78,

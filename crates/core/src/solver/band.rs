@@ -6,6 +6,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::Scheme;
 use super::faces::{FacesAlongX, FacesAlongY, Row};
 use super::report::Report;
@@ -93,7 +95,7 @@ impl<const V: usize, const F: usize> Band<V, F> {
     }
 
     /// Writes the band's rows of the new state into `result`, and what it learns of each into `reports`.
-    pub fn advance<L: Dynamics<V, F>>(
+    fn advance<L: Dynamics<V, F>>(
         &mut self,
         sweep: &Sweep<L, V, F>,
         result: &mut [[Pack; V]],
@@ -223,7 +225,27 @@ impl<const V: usize, const F: usize> Band<V, F> {
     }
 }
 
-impl<L, const V: usize, const F: usize> Sweep<'_, L, V, F> {
+impl<L: Dynamics<V, F>, const V: usize, const F: usize> Sweep<'_, L, V, F> {
+    /// Advances all bands into `result`. Every band but the last has as many rows as the first.
+    pub fn run(
+        &self,
+        bands: &mut [Band<V, F>],
+        result: &mut Nodal<V>,
+        row_reports: &mut [Report],
+    ) -> Report {
+        if let [band] = bands {
+            band.advance(self, &mut result.entries, row_reports);
+        } else {
+            let rows = bands[0].rows.len();
+            let results = result.entries.par_chunks_mut(rows * result.layout.row_len());
+            let work = bands.par_iter_mut().zip(results).zip(row_reports.par_chunks_mut(rows));
+            work.for_each(|((band, result), reports)| band.advance(self, result, reports));
+        }
+        let mut report = Report::EMPTY;
+        row_reports.iter().for_each(|row| report.absorb(row, 1.0));
+        report
+    }
+
     fn with_halo(&self, rows: &Range<isize>, halo: isize) -> Range<isize> {
         let (start, end) = (rows.start - halo, rows.end + halo);
         if self.scheme.periodic[1] {

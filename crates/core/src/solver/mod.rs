@@ -9,8 +9,6 @@ mod settings;
 mod stage;
 mod tensor;
 
-use rayon::prelude::*;
-
 use self::band::{Band, Sweep};
 use self::faces::Row;
 use self::line::LineOperator;
@@ -94,7 +92,6 @@ pub struct Solver<L, const V: usize, const F: usize> {
     rough_method: RungeKutta,
     relaxation: Relaxation,
     bands: Vec<Band<V, F>>,
-    rows_in_band: usize,
     row_reports: Vec<Report>,
     state: Nodal<V>,
     next: Nodal<V>,
@@ -155,7 +152,6 @@ impl<L: Dynamics<V, F>, const V: usize, const F: usize> Solver<L, V, F> {
             smooth_method,
             rough_method: RungeKutta::strong_stability_preserving(),
             relaxation: Relaxation::new(layout.rows),
-            rows_in_band,
             row_reports: vec![Report::EMPTY; layout.rows],
             next: state.clone(),
             state,
@@ -259,6 +255,21 @@ impl<L: Dynamics<V, F>, const V: usize, const F: usize> Solver<L, V, F> {
         }
     }
 
+    /// The state that one forward Euler step would give, without taking it. This lays the discrete
+    /// operator open to tests and stability studies.
+    pub fn preview(&mut self, step: f64) -> &Nodal<V> {
+        let method = RungeKutta::euler();
+        let sweep = Sweep {
+            scheme: &self.scheme,
+            method: &method,
+            start: &self.state,
+            time: self.progress.time,
+            step,
+        };
+        sweep.run(&mut self.bands, &mut self.next, &mut self.row_reports);
+        &self.next
+    }
+
     fn method(&self, rough: bool) -> &RungeKutta {
         if rough { &self.rough_method } else { &self.smooth_method }
     }
@@ -273,22 +284,8 @@ impl<L: Dynamics<V, F>, const V: usize, const F: usize> Solver<L, V, F> {
             time: self.progress.time,
             step,
         };
-        if let [band] = &mut self.bands[..] {
-            band.advance(&sweep, &mut self.next.entries, &mut self.row_reports);
-        } else {
-            let results =
-                self.next.entries.par_chunks_mut(self.rows_in_band * self.state.layout.row_len());
-            let work = self
-                .bands
-                .par_iter_mut()
-                .zip(results)
-                .zip(self.row_reports.par_chunks_mut(self.rows_in_band));
-            work.for_each(|((band, result), reports)| band.advance(&sweep, result, reports));
-        }
         self.progress.stages += method.stages.len() as u64;
-        let mut report = Report::EMPTY;
-        self.row_reports.iter().for_each(|row| report.absorb(row, 1.0));
-        report
+        sweep.run(&mut self.bands, &mut self.next, &mut self.row_reports)
     }
 
     fn accept(&mut self, mut report: Report, step: f64, target: f64) {

@@ -1,7 +1,7 @@
 //! The cell entropy correction: a viscosity α of either sign in each element, chosen so that the
 //! element's energy changes as its balance says. It moves neither volume nor momentum.
 
-use gfq_core::{Amendment, End, Lanes, MAX_NODES, Values};
+use gfq_core::{Amendment, Axis, End, Lanes, MAX_NODES, Values};
 
 use super::equations::{dot, entropy_flux, surface};
 use super::{ENERGY_DEFECT, FRICTION_LOSS, ShallowWater, Stage};
@@ -9,6 +9,8 @@ use crate::EntropyBalance;
 
 /// The paper's floor under ‖∇W‖², which keeps α finite in flat elements.
 const FLAT: f64 = 1e-8;
+/// With the limiter, the correction may be this many times as stiff as the waves.
+const MOST_STIFFNESS: f64 = 2.0;
 const MOST_NODES: usize = MAX_NODES * MAX_NODES;
 
 impl ShallowWater {
@@ -42,8 +44,14 @@ impl ShallowWater {
         let mut diffusion = [[zero; 3]; MOST_NODES];
         let norm = self.diffuse(stage, &variables, &mut diffusion);
         let defect = T::select(zero.below(report.roughness), zero, defect);
-        let viscosity = defect / norm.max(zero.splat(FLAT));
-        report.excess = viscosity * (zero.splat(FLAT) - norm).max(zero) * (1.0 / area);
+        let mut viscosity = defect / norm.max(zero.splat(FLAT));
+        if self.limits() {
+            // Beside a shock or a shore, α has no bound, and the time step would have none either.
+            let celerity = (block.node(0).state[0] * self.equations.physics.gravity).sqrt();
+            let most = celerity * (MOST_STIFFNESS / block.lift(Axis::X).max(block.lift(Axis::Y)));
+            viscosity = viscosity.min(most).max(-most);
+        }
+        report.excess = (defect - viscosity * norm) * (1.0 / area);
         for (k, &weight) in block.weights().iter().enumerate() {
             rates.add(k, viscosity * (-1.0 / (weight * area)), diffusion[k]);
         }
@@ -122,3 +130,7 @@ impl ShallowWater {
         norm
     }
 }
+
+#[cfg(test)]
+#[path = "entropy_tests.rs"]
+mod tests;

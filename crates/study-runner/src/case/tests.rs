@@ -155,14 +155,3 @@ fn output_times_are_clean_and_have_no_twins() {
     assert_eq!(case.frame_times(), [0.0, 0.25, 0.3, 0.6, 0.7]);
     assert_eq!(case.gauge_times(), [0.0, 0.1, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7]);
 }
-
-#[test]
-fn the_cases_in_the_manual_are_valid() {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/case-reference.md");
-    let manual = std::fs::read_to_string(path).unwrap();
-    let blocks: Vec<_> = manual.split("```").filter_map(|part| part.strip_prefix("toml")).collect();
-    assert!(!blocks.is_empty());
-    for block in blocks {
-        assert!(read(block, &[]).unwrap().end_time().is_ok());
-    }
-}

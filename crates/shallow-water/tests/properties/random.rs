@@ -1,0 +1,105 @@
+//! Random ingredients, and ways to run and compare problems.
+
+use std::f64::consts::TAU;
+
+use gfq_shallow_water::{
+    Entropy, Flux, Ground, Limiter, Mesh, Physics, Problem, Quadrature, Scheme, Simulation, Site,
+    Water,
+};
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::RngSeed;
+
+pub fn seeded(cases: u32) -> ProptestConfig {
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(2024),
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..Default::default()
+    }
+}
+
+/// A smooth function of period one in x and y, between -1 and 1.
+#[derive(Clone, Debug)]
+pub struct Ripples([[f64; 2]; 3]);
+
+impl Ripples {
+    pub fn at(&self, x: f64, y: f64) -> f64 {
+        let waves = self.0.iter().zip([x, x + y, 2.0 * x - y]);
+        waves.map(|([height, phase], along)| height * (TAU * (along + phase)).sin() / 3.0).sum()
+    }
+}
+
+pub fn ripples() -> impl Strategy<Value = Ripples> {
+    prop::array::uniform3([0.2..1.0, 0.0..1.0]).prop_map(Ripples)
+}
+
+/// On the unit interval, with cell counts on both sides of the lane width.
+pub fn lines() -> impl Strategy<Value = Mesh> {
+    (5_usize..20, 1_usize..=8)
+        .prop_map(|(cells, degree)| Mesh::line([0.0, 1.0], cells, degree).unwrap())
+}
+
+pub fn squares() -> impl Strategy<Value = Mesh> {
+    ([5_usize..19, 4..9], 1_usize..=8)
+        .prop_map(|(cells, degree)| Mesh::rectangle([0.0, 1.0], [0.0, 1.0], cells, degree).unwrap())
+}
+
+pub fn meshes() -> impl Strategy<Value = Mesh> {
+    prop_oneof![lines(), squares()]
+}
+
+pub fn schemes() -> impl Strategy<Value = Scheme> {
+    use Quadrature::{AdaptiveTensor, Collocated, GlobalFlux, Tensor};
+    let choices = (
+        select(&[Collocated, GlobalFlux, Tensor, AdaptiveTensor]),
+        select(&[Flux::Rusanov, Flux::Roe]),
+        select(&[Entropy::None, Entropy::Dissipative, Entropy::Conservative]),
+        select(&[Limiter::Auto, Limiter::None]),
+    );
+    choices.prop_map(|choices| {
+        let mut scheme = Scheme::default();
+        (scheme.quadrature, scheme.flux, scheme.entropy, scheme.limiter) = choices;
+        scheme
+    })
+}
+
+/// Gentle waves and currents over a gentle bed, about one deep.
+#[derive(Clone, Debug)]
+pub struct Flow([Ripples; 4]);
+
+pub fn flows() -> impl Strategy<Value = Flow> {
+    prop::array::uniform4(ripples()).prop_map(Flow)
+}
+
+impl Flow {
+    pub fn at(&self, x: f64, y: f64) -> (Ground, Water) {
+        let [bed, surface, hu, hv] = self.0.each_ref().map(|ripples| 0.1 * ripples.at(x, y));
+        (Ground::at_height(bed), Water { h: 1.0 + 0.3 * surface - bed, hu, hv })
+    }
+}
+
+pub fn problem(mesh: &Mesh, scheme: Scheme, at: impl FnMut(&Site) -> (Ground, Water)) -> Problem {
+    let mut problem = Problem::new(mesh.clone(), Physics::default(), at);
+    problem.scheme = scheme;
+    problem
+}
+
+pub fn run(problem: Problem, end: f64) -> Simulation {
+    let mut simulation = Simulation::new(problem).unwrap();
+    simulation.advance_to(end).unwrap();
+    assert_eq!(simulation.time(), end);
+    simulation
+}
+
+/// The largest difference in any variable at any node.
+pub fn distance(simulation: &Simulation, expected: impl Fn(&Site) -> Water) -> f64 {
+    let gap = |site: Site| {
+        let (found, expected) = (simulation.water(site.index), expected(&site));
+        (found.h - expected.h).abs()
+            + (found.hu - expected.hu).abs()
+            + (found.hv - expected.hv).abs()
+    };
+    simulation.mesh().sites().map(gap).max_by(f64::total_cmp).unwrap()
+}

@@ -1,0 +1,65 @@
+//! Shocks, dry land and stiff friction.
+
+use gfq_shallow_water::{
+    Axis, Error, Friction, Ground, Limiter, Mesh, Physics, Problem, Scheme, Simulation, Water,
+};
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use crate::random::{meshes, problem, ripples, run, schemes, seeded};
+
+proptest! {
+    #![proptest_config(seeded(96))]
+
+    #[test]
+    fn dam_breaks_over_random_beds_run_to_their_end(
+        mesh in meshes(),
+        scheme in schemes(),
+        bed in ripples(),
+        steps in ripples(),
+        tailwater in -0.6..0.3,
+        depth in select(&[0.005, 4000.0_f64]),
+        friction in select(&[Friction::None, Friction::Manning]),
+    ) {
+        let mut physics = Physics::default();
+        physics.friction = friction;
+        let mut problem = Problem::new(mesh.clone(), physics, |site| {
+            let [x, y] = site.inside;
+            let mut ground = Ground::at_height(depth * (0.5 * bed.at(x, y) + 0.1 * steps.at(2.0 * x, y).signum()));
+            ground.friction = 0.03 * depth.powf(2.0 / 3.0);
+            let surface = depth * if x + 0.3 * y < 0.4 { 1.0 } else { tailwater };
+            (ground, Water::still((surface - ground.bed).max(0.0)))
+        });
+        problem.scheme = scheme;
+        problem.scheme.limiter = Limiter::Auto;
+        let celerity = (9.81 * depth).sqrt();
+        let end = if mesh.is_planar() { 0.3 } else { 2.0 } / celerity;
+        let [start, finish] = [0.0, end].map(|end| run(problem.clone(), end));
+        prop_assert!(finish.progress().least >= 0.0);
+        prop_assert!((finish.budget().volume / start.budget().volume - 1.0).abs() < 1e-13);
+
+        // The front of a dam break runs at twice the celerity.
+        let lifts: f64 = mesh.axes().iter().map(|&axis: &Axis| 1.0 / (mesh.basis().weights()[0] * mesh.width(axis))).sum();
+        let fewest = end * 2.0 * celerity * lifts / 1.6;
+        prop_assert!((finish.progress().steps as f64) < 5.0 * fewest, "{} steps for {fewest}", finish.progress().steps);
+    }
+}
+
+#[test]
+fn without_the_limiter_a_breakdown_says_when_and_where() {
+    let mut scheme = Scheme::default();
+    scheme.limiter = Limiter::None;
+    let dam = problem(&Mesh::line([0.0, 1.0], 20, 3).unwrap(), scheme, |site| {
+        (Ground::at_height(0.0), Water::still(if site.inside[0] < 0.5 { 1.0 } else { 1e-4 }))
+    });
+    match Simulation::new(dam).unwrap().advance_to(1.0) {
+        Err(
+            Error::NegativeDepth { time, position, .. }
+            | Error::NotFinite { time, position, .. }
+            | Error::Stalled { time, position, .. },
+        ) => {
+            assert!(time < 0.05 && (position.x - 0.5).abs() < 0.25, "{time}, {position}");
+        }
+        other => panic!("{other:?}"),
+    }
+}
