@@ -1,0 +1,116 @@
+//! A run that is broken off and resumed ends as if it had not been.
+
+use std::process::{Child, Stdio};
+use std::thread::sleep;
+use std::time::Duration;
+
+use crate::sandbox::{POND, Sandbox};
+
+const FLOOD: &str = r#"
+domain = { x = [0, 10], y = [0, 4], cells = [20, 9] }
+physics = { bed = { file = "bed.csv" }, friction = { law = "manning", coefficient = 0.02 } }
+initial.surface = "if(x < 3, 1, 0.1 + 0.01*y)"
+boundary.left = { kind = "level", value = "1 + 0.1*sin(t)" }
+time.end = 4
+output = { every = 0.1, gauge_every = 0.02, gauges = [{ name = "g", x = 5, y = 1 }], vtk = true, picture = false }
+"#;
+const RESULTS: [&str; 6] = [
+    "final.csv",
+    "gauges.csv",
+    "budget.csv",
+    "solution.nc",
+    "solution.pvd",
+    "vtk/frame_000020.vtr",
+];
+
+fn flood() -> Sandbox {
+    let sandbox = Sandbox::with_case(FLOOD);
+    sandbox.write("bed.csv", "x,bed\n0,0\n10,0.4\n");
+    sandbox
+}
+
+fn start(sandbox: &Sandbox, options: &str) -> Child {
+    let line = format!("exec gfq run case.toml --resume {options}");
+    sandbox.shell(&line).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap()
+}
+
+fn gauge_bytes(sandbox: &Sandbox) -> u64 {
+    sandbox.path("out/gauges.csv").metadata().map_or(0, |file| file.len())
+}
+
+fn wait_for_gauges(sandbox: &Sandbox, run: &mut Child, bytes: u64) {
+    while gauge_bytes(sandbox) < bytes {
+        assert!(run.try_wait().unwrap().is_none(), "the run ended early");
+        sleep(Duration::from_millis(1));
+    }
+}
+
+fn assert_ends_as_unbroken(sandbox: &Sandbox) {
+    sandbox.succeeds("gfq run case.toml --resume && gfq run case.toml --out unbroken");
+    for file in RESULTS {
+        assert!(
+            sandbox.bytes(&format!("out/{file}")) == sandbox.bytes(&format!("unbroken/{file}")),
+            "{file}"
+        );
+    }
+}
+
+#[test]
+fn a_run_survives_being_killed_again_and_again() {
+    let sandbox = flood();
+    for round in 0..12 {
+        let mut run =
+            start(&sandbox, &format!("--set output.checkpoint_seconds={}", [0.0, 0.02][round % 2]));
+        wait_for_gauges(&sandbox, &mut run, 900 * round as u64);
+        sleep(Duration::from_micros(700 * round as u64));
+        run.kill().unwrap();
+        run.wait().unwrap();
+    }
+    assert!(!sandbox.path("out/final.csv").exists());
+    assert_ends_as_unbroken(&sandbox);
+}
+
+#[test]
+fn ctrl_c_leaves_a_checkpoint() {
+    let sandbox = flood();
+    let mut run = start(&sandbox, "");
+    wait_for_gauges(&sandbox, &mut run, 1000);
+    sandbox.succeeds(&format!("kill -INT {}", run.id()));
+    let output = run.wait_with_output().unwrap();
+    assert!(
+        output.status.code() == Some(1)
+            && String::from_utf8_lossy(&output.stderr).contains("--resume")
+    );
+    assert!(sandbox.bytes("out/checkpoint.gfq").len() > 20 * 9 * 16 * 24);
+    assert_ends_as_unbroken(&sandbox);
+}
+
+#[test]
+fn a_checkpoint_of_another_case_is_refused_by_the_field_that_changed() {
+    let sandbox = flood();
+    let line = "gfq run case.toml --set time.end=0.1 --resume";
+    sandbox.succeeds(line);
+    sandbox.complains(
+        2,
+        &format!("{line} --set scheme.degree=2"),
+        &["scheme.degree was 3 and is 2"],
+    );
+    sandbox.write("bed.csv", "x,bed\n0,0\n10,0.5\n");
+    sandbox.complains(2, line, &["physics.bed"]);
+}
+
+#[test]
+fn a_damaged_or_later_checkpoint_is_refused() {
+    let sandbox = Sandbox::with_case(POND);
+    sandbox.succeeds("gfq run case.toml");
+    let whole = sandbox.bytes("out/checkpoint.gfq");
+    let (mut flipped, mut later) = (whole.clone(), whole.clone());
+    flipped[whole.len() - 100] ^= 1;
+    later["gfq checkpoint, format ".len()] = b'9';
+    for (bytes, cause) in
+        [(&whole[..whole.len() - 1], "damaged"), (&flipped, "damaged"), (&later, "format 9")]
+    {
+        sandbox.write("out/checkpoint.gfq", bytes);
+        sandbox.complains(2, "gfq run case.toml --resume", &[cause]);
+    }
+}

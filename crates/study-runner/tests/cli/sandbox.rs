@@ -1,0 +1,113 @@
+//! A scratch folder in which to run the program.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+/// A lake with a pulse. The depth is on line 6.
+pub const POND: &str = r#"[domain]
+x = [0, 10]
+cells = 20
+
+[initial]
+depth = "1 + 0.1*exp(-(x - 5)^2)"
+
+[time]
+end = 0.3
+"#;
+
+pub fn checkout() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
+}
+
+pub struct Sandbox(tempfile::TempDir);
+
+pub struct Printed {
+    pub out: String,
+    pub err: String,
+}
+
+pub type Row = BTreeMap<String, String>;
+
+pub fn number(row: &Row, column: &str) -> f64 {
+    row[column].parse().unwrap()
+}
+
+impl Sandbox {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// With `text` in `case.toml`.
+    pub fn with_case(text: &str) -> Self {
+        let sandbox = Self::new();
+        sandbox.write("case.toml", text);
+        sandbox
+    }
+
+    /// With one of the cases of the experiments.
+    pub fn with_built_in(case: &str) -> Self {
+        Self::with_case(
+            &fs::read_to_string(checkout().join(format!("experiments/cases/{case}.toml"))).unwrap(),
+        )
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn bytes(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap_or_else(|cause| panic!("{name}: {cause}"))
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8(self.bytes(name)).unwrap()
+    }
+
+    pub fn table(&self, name: &str) -> Vec<Row> {
+        csv::Reader::from_reader(&self.bytes(name)[..]).deserialize().map(Result::unwrap).collect()
+    }
+
+    pub fn summary(&self) -> serde_json::Value {
+        serde_json::from_str(&self.text("out/summary.json")).unwrap()
+    }
+
+    /// A shell line, in which `gfq` is the program under test.
+    pub fn shell(&self, line: &str) -> Command {
+        let folder = assert_cmd::cargo::cargo_bin!("gfq").parent().unwrap();
+        let mut command = Command::new("sh");
+        command.args(["-c", line]).current_dir(&self.0).env_remove("GFQ_DATA");
+        command.env("PATH", format!("{}:{}", folder.display(), std::env::var("PATH").unwrap()));
+        command
+    }
+
+    #[track_caller]
+    pub fn exits(&self, status: i32, line: &str) -> Printed {
+        let output = self.shell(line).output().unwrap();
+        let [out, err] = [output.stdout, output.stderr]
+            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        assert_eq!(output.status.code(), Some(status), "{line}\n{out}\n{err}");
+        Printed { out, err }
+    }
+
+    #[track_caller]
+    pub fn succeeds(&self, line: &str) -> Printed {
+        self.exits(0, line)
+    }
+
+    /// Expects an exit status, and a message with all these parts.
+    #[track_caller]
+    pub fn complains(&self, status: i32, line: &str, parts: &[&str]) {
+        let message = self.exits(status, line).err;
+        assert!(
+            parts.iter().all(|part| message.contains(part)),
+            "{line}\nsaid: {message}\nnot: {parts:?}"
+        );
+    }
+}
