@@ -3,7 +3,7 @@
 use gfq_core::{Axis, Basis, End, Mesh, Nodal, Scalar, Settings, Site, Solver};
 
 use crate::law::equations::{BED, CORIOLIS, Equations, FIELDS, SLOPE, fields};
-use crate::law::{ShallowWater, Side};
+use crate::law::{ShallowWater, Side, Subcell};
 use crate::{
     BedSlope, Boundaries, Boundary, Error, Ground, Limiter, Physics, Position, Scheme, Water,
 };
@@ -173,6 +173,7 @@ impl Problem {
             equations,
             scheme: self.scheme,
             sides: self.sides(),
+            subcells: Subcell::all_of(self.mesh.basis()),
             depth_scale,
             largest_coriolis,
             film_speed: fastest

@@ -115,17 +115,8 @@ impl Plan {
         let mesh = setup.mesh();
         let no_exact = || Error::input("the case has no [exact] section");
         if precision == Precision::Extended {
-            let steady = |row| {
-                Result::Ok(
-                    setup
-                        .steady_row::<Extended>(row)?
-                        .into_iter()
-                        .map(|(_, water)| water)
-                        .collect(),
-                )
-            };
             return norms::measure(mesh, |row| {
-                Ok([steady(row)?, setup.exact_row(row, 0.0).ok_or_else(no_exact)??])
+                setup.steady_and_exact_row::<Extended>(row)?.ok_or_else(no_exact)
             });
         }
         let simulation = self.solve(setup)?;

@@ -145,7 +145,13 @@ impl<const V: usize> Lines<'_, V> {
                             has_source: self.has_source[v],
                             central: self.central,
                         };
-                        let new = line.rates::<T, V, N>(zero, terms.each_ref(), [low, high], 0, v);
+                        let new = line.rates::<T, V, N>(
+                            zero,
+                            std::array::from_fn(|i| &terms[i]),
+                            [low, high],
+                            0,
+                            v,
+                        );
                         for i in 0..N {
                             rates[i][v] = new[i].pack();
                         }

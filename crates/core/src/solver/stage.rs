@@ -204,7 +204,8 @@ fn freeze_spare_lanes<T: Lanes, const V: usize>(live: T, rates: &mut [[Pack; V]]
     let zero = live.splat(0.0);
     if T::any(live.below(live.splat(0.5))) {
         for pack in rates.as_flattened_mut() {
-            *pack = T::select(zero.below(live), zero.load(pack), zero).pack();
+            // Adding zero keeps this from becoming a masked store, which is slow on many processors.
+            *pack = T::select(zero.below(live), zero.load(pack) + 0.0, zero).pack();
         }
     }
 }

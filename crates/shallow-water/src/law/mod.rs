@@ -18,6 +18,7 @@ pub(crate) use self::edges::Side;
 use self::equations::{DRAG, Equations, FIELDS, Node};
 use self::flux::turned_face;
 use self::steps::Kept;
+pub(crate) use self::subcells::Subcell;
 use self::thin_water::STIFF_FRICTION;
 use self::trouble::Trouble;
 use crate::{Entropy, Limiter, Scheme};
@@ -47,6 +48,7 @@ pub(crate) struct ShallowWater {
     pub scheme: Scheme,
     /// By axis and end.
     pub sides: [[Side; 2]; 2],
+    pub subcells: Vec<Subcell>,
     /// The depth by which all thresholds are scaled.
     pub depth_scale: f64,
     pub largest_coriolis: f64,

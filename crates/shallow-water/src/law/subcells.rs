@@ -5,7 +5,7 @@
 //! Surface, depth and velocity are reconstructed as by Audusse and others (2004), which keeps
 //! lakes at rest.
 
-use gfq_core::{Axis, End, Lanes, MAX_NODES, Real, Values};
+use gfq_core::{Axis, Basis, End, Lanes, MAX_NODES, Real, Values};
 
 use super::equations::surface;
 use super::flux::{Trace, turned};
@@ -20,6 +20,31 @@ const END_DEPTH_CHANGE: f64 = 1.5;
 
 /// Depth, surface, and the velocity along and across a line.
 type Primitive<T> = [T; 4];
+
+/// The subcell of a node, on an element of unit width.
+pub(crate) struct Subcell {
+    /// Measured from the node.
+    edges: [f64; 2],
+    inverse_width: f64,
+    /// Of the distance to the next node.
+    inverse_gap: f64,
+}
+
+impl Subcell {
+    pub fn all_of(basis: &Basis) -> Vec<Self> {
+        let (nodes, weights) = (basis.nodes(), basis.weights());
+        let subcell = |i: usize| {
+            let start = weights[..i].iter().sum::<f64>() - nodes[i];
+            let inverse_gap = nodes.get(i + 1).map_or(0.0, |next| 1.0 / (next - nodes[i]));
+            Self {
+                edges: [start, start + weights[i]],
+                inverse_width: 1.0 / weights[i],
+                inverse_gap,
+            }
+        };
+        (0..nodes.len()).map(subcell).collect()
+    }
+}
 
 #[inline(always)]
 fn minmod<T: Real>(a: T, b: T) -> T {
@@ -68,79 +93,86 @@ impl ShallowWater {
         beach: T,
         rates: &mut Values<T, 3>,
     ) {
-        let (block, equations) = (&stage.block, &self.equations);
-        let (nodes, weights, p) =
-            (block.basis().nodes(), block.basis().weights(), block.basis().degree());
-        let mut values = [[block.zero(); 4]; MAX_NODES];
+        let (block, equations, cells) = (&stage.block, &self.equations, &self.subcells[..]);
+        let (zero, p) = (block.zero(), cells.len() - 1);
+        let mut values = [[zero; 4]; MAX_NODES];
         for i in 0..=p {
             let node = block.node(block.index(axis, line, i));
             let [along, across] = equations.velocity(turned(axis, node.state));
             values[i] = [node.state[0], surface(&node), along, across];
         }
+        let mut slopes = [[zero; 4]; MAX_NODES];
+        self.limit_slopes(&values[..=p], beach, &mut slopes[..=p]);
 
-        let dry = block.zero().splat(equations.dry_depth);
         let mut inflow = turned(axis, stage.fluctuation(axis, line, End::Low));
-        let (mut slopes, mut edge) = (self.slopes(nodes, &values[..=p], 0, beach), 0.0);
-        let mut low = reconstruct(values[0], slopes, 0.0);
-        for i in 0..=p {
-            edge += weights[i];
-            let high = reconstruct(values[i], slopes, edge - nodes[i]);
+        let mut low = reconstruct(values[0], slopes[0], 0.0);
+        for (i, cell) in cells.iter().enumerate() {
+            let high = reconstruct(values[i], slopes[i], cell.edges[1]);
             let within = equations.imbalance(&low, &high);
-            let [outflow, next_inflow] = if i == p {
-                [turned(axis, stage.fluctuation(axis, line, End::High)); 2]
-            } else {
-                slopes = self.slopes(nodes, &values[..=p], i + 1, beach);
-                low = reconstruct(values[i + 1], slopes, edge - nodes[i + 1]);
+            let [mut outflow, mut next_inflow] =
+                [turned(axis, stage.fluctuation(axis, line, End::High)); 2];
+            if i < p {
+                low = reconstruct(values[i + 1], slopes[i + 1], cells[i + 1].edges[0]);
                 let pair = equations.pair(high, low, Kept::Surface);
-                let mut sides = equations.flux(Flux::Rusanov, &pair).0.fluctuations();
+                let sides = equations.flux(Flux::Rusanov, &pair).0.fluctuations();
                 // Nothing passes between dry nodes, so a dry element can be skipped.
-                let wet = dry.below(values[i][0].max(values[i + 1][0]));
-                for value in sides.as_flattened_mut() {
-                    *value = T::select(wet, *value, block.zero());
+                let wet = zero.splat(equations.dry_depth).below(values[i][0].max(values[i + 1][0]));
+                for v in 0..3 {
+                    outflow[v] = T::select(wet, sides[0][v], zero);
+                    next_inflow[v] = T::select(wet, sides[1][v], zero);
                 }
-                sides
-            };
+            }
             for v in 0..3 {
                 inflow[v] = inflow[v] - within[v] - outflow[v];
             }
-            rates.add(block.index(axis, line, i), share * (1.0 / weights[i]), turned(axis, inflow));
+            rates.add(block.index(axis, line, i), share * cell.inverse_width, turned(axis, inflow));
             inflow = next_inflow;
         }
     }
 
-    /// The limited slopes at node `i`.
-    ///
-    /// End nodes borrow those of their neighbour, but only to the share that the element is a
+    /// End nodes borrow the slopes of their neighbour, but only to the share that the element is a
     /// `beach`: extrapolating to one side overshoots at shocks.
     #[inline(always)]
-    fn slopes<T: Real>(
+    fn limit_slopes<T: Real>(
         &self,
-        nodes: &[f64],
         values: &[Primitive<T>],
-        i: usize,
         beach: T,
-    ) -> Primitive<T> {
-        let zero = beach.splat(0.0);
-        let mut slopes = [zero; 4];
-        let middle = i.min(values.len() - 2).max(1);
-        let [before, here, after, ..] = values[middle - 1..] else { return slopes };
-        let (back, ahead) =
-            (1.0 / (nodes[middle] - nodes[middle - 1]), 1.0 / (nodes[middle + 1] - nodes[middle]));
-        for v in 0..4 {
-            slopes[v] = minmod((here[v] - before[v]) * back, (after[v] - here[v]) * ahead);
-        }
-        // Dry land has no velocity to interpolate.
-        let wet = zero.splat(self.equations.dry_depth).below(before[0].min(here[0]).min(after[0]));
-        (slopes[2], slopes[3]) = (T::select(wet, slopes[2], zero), T::select(wet, slopes[3], zero));
-        if middle != i {
-            let steepest = values[i][0] * (END_DEPTH_CHANGE / nodes[1]);
-            slopes[0] = slopes[0].min(steepest).max(-steepest);
-            let share = T::select(wet, beach, zero);
+        slopes: &mut [Primitive<T>],
+    ) {
+        let (zero, cells, p) = (beach.splat(0.0), &self.subcells, values.len() - 1);
+        for i in 1..p {
+            let ([before, here, after], mut slope) =
+                ([values[i - 1], values[i], values[i + 1]], [zero; 4]);
             for v in 0..4 {
-                slopes[v] = slopes[v] * share;
+                slope[v] = minmod(
+                    (here[v] - before[v]) * cells[i - 1].inverse_gap,
+                    (after[v] - here[v]) * cells[i].inverse_gap,
+                );
+            }
+            // Dry land has no velocity to interpolate.
+            let wet =
+                zero.splat(self.equations.dry_depth).below(before[0].min(here[0]).min(after[0]));
+            slopes[i] = [
+                slope[0],
+                slope[1],
+                T::select(wet, slope[2], zero),
+                T::select(wet, slope[3], zero),
+            ];
+            for (end, neighbour) in [(0, 1), (p, p - 1)] {
+                if i == neighbour {
+                    let (share, steepest) = (
+                        T::select(wet, beach, zero),
+                        values[end][0] * (END_DEPTH_CHANGE * cells[0].inverse_gap),
+                    );
+                    slopes[end] = [
+                        slope[0].min(steepest).max(-steepest) * share,
+                        slope[1] * share,
+                        slope[2] * share,
+                        slope[3] * share,
+                    ];
+                }
             }
         }
-        slopes
     }
 }
 

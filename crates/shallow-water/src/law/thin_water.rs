@@ -86,11 +86,11 @@ impl ShallowWater {
             h.splat(0.0),
             h * self.film_speed,
         );
-        let is_film = h.below(h.splat(THIN_DEPTH * self.depth_scale));
-        [
-            h,
-            T::select(is_film, hu.min(most).max(-most), hu),
-            T::select(is_film, hv.min(most).max(-most), hv),
-        ]
+        let most = T::select(
+            h.below(h.splat(THIN_DEPTH * self.depth_scale)),
+            most,
+            h.splat(f64::INFINITY),
+        );
+        [h, hu.min(most).max(-most), hv.min(most).max(-most)]
     }
 }

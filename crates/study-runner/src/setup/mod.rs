@@ -140,8 +140,11 @@ impl Setup {
         }
     }
 
-    fn initial_row(&self, row: usize) -> Result<Vec<(Ground, Water)>> {
+    fn initial_row(&self, row: usize, steady: bool) -> Result<Vec<(Ground, Water)>> {
         let grounds = self.terrain.row(row, 0.0)?;
+        if steady {
+            return self.steady_row(row, &grounds);
+        }
         let waters = self.initial.row(&self.terrain, &grounds)?;
         Ok(grounds.into_iter().map(|(_, ground)| ground).zip(waters).collect())
     }
@@ -151,7 +154,7 @@ impl Setup {
         let mut problem = Problem::new(self.mesh().clone(), self.terrain.physics, |site| {
             let [column, number] = site.index;
             if column == 0 && row.is_ok() {
-                row = if steady { self.steady_row(number) } else { self.initial_row(number) };
+                row = self.initial_row(number, steady);
             }
             let node =
                 row.as_ref().map_or((Ground::at_height(0.0), Water::default()), |row| row[column]);

@@ -3,6 +3,7 @@
 use gfq_shallow_water::{Axis, Boundary, Ground, Regime, Water, solve_steady};
 
 use super::state::Model;
+use super::terrain::GroundRow;
 use super::{Setup, explain};
 use crate::error::Result;
 use crate::expression::Elementary;
@@ -17,13 +18,28 @@ struct Imposed {
 }
 
 impl Setup {
+    /// The steady and the exact water along one row of the lattice, if the case has an exact solution.
+    pub fn steady_and_exact_row<T: Elementary>(
+        &self,
+        row: usize,
+    ) -> Result<Option<[Vec<Water<T>>; 2]>> {
+        let Some(exact) = &self.exact else { return Ok(None) };
+        let grounds = self.terrain.row::<T>(row, 0.0)?;
+        let steady = self.steady_row(row, &grounds)?.into_iter().map(|(_, water)| water).collect();
+        Ok(Some([steady, exact.row(&self.terrain, &grounds)?]))
+    }
+
     /// The steady state of global flux quadrature along one row of the lattice.
-    pub fn steady_row<T: Elementary>(&self, row: usize) -> Result<Vec<(Ground<T>, Water<T>)>> {
-        let (terrain, grounds) = (&*self.terrain, self.terrain.row::<T>(row, 0.0)?);
+    pub(super) fn steady_row<T: Elementary>(
+        &self,
+        row: usize,
+        grounds: &GroundRow<T>,
+    ) -> Result<Vec<(Ground<T>, Water<T>)>> {
+        let terrain = &*self.terrain;
         let mut nodes: Vec<_> = grounds
             .iter()
             .map(|(_, ground)| *ground)
-            .zip(self.initial.row(terrain, &grounds)?)
+            .zip(self.initial.row(terrain, grounds)?)
             .collect();
         let ends = [0, 1].map(|end| self.imposed(end, row));
         let cells = terrain.mesh.cells(Axis::X);
@@ -36,7 +52,7 @@ impl Setup {
                 .then_some((faces_passed.round() as usize).min(cells));
         }
         if let (Boundary::State(_), Some(exact)) = (&self.boundaries.left, &self.exact) {
-            nodes[0].1 = exact.row(terrain, &grounds)?[0];
+            nodes[0].1 = exact.row(terrain, grounds)?[0];
         }
         let control = match crest {
             Some(face) => face,

@@ -49,8 +49,9 @@ fn a_run_keeps_the_discharge_over_trixis_bump() {
 #[test]
 fn converge_finds_the_order_against_a_finer_run() {
     let sandbox = Sandbox::with_case(POND);
-    sandbox
-        .succeeds("gfq converge case.toml --degrees 1,3 --cells 80,160 --set boundary.all=periodic");
+    sandbox.succeeds(
+        "gfq converge case.toml --degrees 1,3 --cells 80,160 --set boundary.all=periodic",
+    );
     assert!(
         sandbox
             .text("out/errors.csv")
