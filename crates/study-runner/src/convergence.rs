@@ -286,7 +286,15 @@ pub fn plain_panels(curves: &[Curve]) -> Vec<Panel> {
         };
         panel(&format!("{}, {} nodes", first.variable, first.nodes), shown.map(styled).collect())
     };
-    curves.iter().enumerate().filter(is_first).map(draw).collect()
+    // A variable that stays exactly zero, such as hv in most 1D flows, has nothing to draw.
+    let has_errors = |(_, first): &(usize, &Curve)| {
+        first.variable == VARIABLES[0]
+            || curves.iter().any(|curve| {
+                curve.variable == first.variable
+                    && curve.errors.iter().any(|&(_, error)| error > 0.0)
+            })
+    };
+    curves.iter().enumerate().filter(is_first).filter(has_errors).map(draw).collect()
 }
 
 fn legend(curve: &Curve) -> String {

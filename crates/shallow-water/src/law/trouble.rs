@@ -5,6 +5,7 @@
 use gfq_core::{End, Lanes};
 
 use super::equations::surface;
+use super::flux::turned;
 use super::{DEPTH_JUMP, ShallowWater, Stage};
 
 /// An element is a shore if its shallowest node has less than this share of its deepest...
@@ -20,6 +21,8 @@ const SHOCK_RAMP: [f64; 2] = [0.12, 0.36];
 /// Across a shock, depth and surface vary alike. An element becomes a beach as its depth varies
 /// more than its surface by these shares of the depth.
 const BEACH_RAMP: [f64; 2] = [0.15, 0.2];
+/// A coarse eddy is as rough as a weak shock, so this many more times the roughness is allowed there.
+const EDDY_TOLERANCE: f64 = 3.0;
 /// Linear elements have large jumps even in smooth flow.
 const LINEAR_TOLERANCE: f64 = 1.7;
 
@@ -81,12 +84,41 @@ impl ShallowWater {
         {
             return Trouble { share: zero, beach: zero };
         }
+        let shore = ((shore_depth * 2.0 - shallowest) / shore_depth).max(zero).min(stage.live);
+        let rough = (allowed * SHOCK_RAMP[0]).below(roughness) & shore.below(stage.live);
+        let allowed = if T::any(rough) {
+            allowed * (self.eddy_share(stage) * EDDY_TOLERANCE + 1.0)
+        } else {
+            allowed
+        };
         let shock =
             (roughness - allowed * SHOCK_RAMP[0]) / (allowed * (SHOCK_RAMP[1] - SHOCK_RAMP[0]));
-        let shore = ((shore_depth * 2.0 - shallowest) / shore_depth).max(zero).min(stage.live);
         let relief =
             (deepest - shallowest - (highest - lowest)) / (deepest + self.equations.dry_depth);
         let beach = (relief - BEACH_RAMP[0]) * (1.0 / (BEACH_RAMP[1] - BEACH_RAMP[0]));
         Trouble { share: shore.max(shock).min(stage.live), beach: shore.max(beach).min(stage.live) }
+    }
+
+    /// Near one where an element is sheared and hardly squeezed, as in an eddy, and near zero at a
+    /// shock. After the sensor of Ducros and others (1999).
+    #[inline(always)]
+    fn eddy_share<T: Lanes>(&self, stage: &Stage<T>) -> T {
+        let block = &stage.block;
+        let (mut divergence, mut shear) = (block.zero(), block.zero());
+        for &axis in block.axes() {
+            for (line, weight) in block.line_weights().iter().enumerate() {
+                let low = block.node(block.end_index(axis, line, End::Low)).state;
+                let high = block.node(block.end_index(axis, line, End::High)).state;
+                let (low, high) = (
+                    self.equations.velocity(turned(axis, low)),
+                    self.equations.velocity(turned(axis, high)),
+                );
+                let scale = weight / block.width(axis);
+                divergence = divergence + (high[0] - low[0]) * scale;
+                shear = shear + (high[1] - low[1]).abs() * scale;
+            }
+        }
+        // An oblique shock shears as much as it squeezes, so the divergence must count for more.
+        shear * shear / (shear * shear + divergence * divergence * 16.0 + f64::MIN_POSITIVE)
     }
 }

@@ -1,0 +1,48 @@
+set positional-arguments
+
+# List the recipes
+default:
+    @just --list
+
+# Run experiments, as in `just reproduce fig3` or `just reproduce all`
+reproduce *arguments:
+    cargo run --release -- reproduce "$@"
+
+# Check the rates of convergence
+rates:
+    cargo run --release -- reproduce fig2 fig3 fig4 fig5 fig6 fig7 fig8 limiter-rates macdonald macdonald-extended tensor-steady tensor-travelling --out out/rates
+
+# Remake the committed reports, which hold no measured data
+reports:
+    rm -rf target/reports
+    env -u GFQ_DATA cargo run -- reproduce all --out target/reports
+    rm -rf reports
+    mv target/reports reports
+
+# Run all tests
+test *arguments:
+    cargo test "$@"
+
+# Check formatting, lints and the libraries' documentation
+lint:
+    cargo fmt --all --check
+    cargo clippy --workspace --all-targets -- -D warnings
+    RUSTDOCFLAGS="-D warnings" cargo doc --no-deps --workspace --lib
+
+# Walk through the tables that differ from golden/, and accept or reject each
+review:
+    #!/usr/bin/env bash
+    shopt -s nullglob
+    rm -f golden/*.snap.new
+    INSTA_UPDATE=new INSTA_OUTPUT=none cargo test --test cli golden::all
+    for new in golden/*.snap.new; do
+        old="${new%.new}"
+        sed -i.bak '/^assertion_line:/d' "$new" && rm "$new.bak"
+        git --no-pager diff --no-index --word-diff=color "$([ -e "$old" ] && echo "$old" || echo /dev/null)" "$new"
+        read -r -p "Accept $old? [y/N] " answer
+        if [ "$answer" = y ]; then mv "$new" "$old"; else rm "$new"; fi
+    done
+
+# Run the benchmarks, or one of them: solver, ratios or accuracy
+bench name="*":
+    cargo bench -p gfq-shallow-water --bench "$1"
