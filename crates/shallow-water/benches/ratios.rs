@@ -7,7 +7,7 @@ use std::time::Instant;
 
 use gfq_shallow_water::{Limiter, Simulation};
 
-const TURNS: usize = 12;
+const TURNS: usize = 30;
 /// A turn lasts for at least this many nodes times stages.
 const WORK_IN_TURN: u64 = 5_000_000;
 
@@ -22,26 +22,37 @@ fn nanoseconds_a_node_and_stage(simulation: &mut Simulation) -> f64 {
 }
 
 fn main() {
-    println!("p  ns a node and stage, 32²  limiter / plain  512² / 32²  two threads' gain");
+    println!(
+        "p  ns a node and stage, 32²  limiter / plain  512² / 32²  two threads' gain  that of two separate runs"
+    );
     for degree in 2..=4 {
-        let runs = [
-            (32, Limiter::None, 1),
-            (32, Limiter::Auto, 1),
-            (512, Limiter::None, 1),
-            (512, Limiter::None, 2),
-        ];
-        let mut runs = runs.map(|(cells, limiter, bands)| {
+        let start = |cells, limiter, bands| {
             let mut problem = common::vortex(cells, degree, limiter);
             problem.scheme.bands = Some(bands);
-            (Simulation::new(problem).unwrap(), f64::INFINITY)
-        });
+            Simulation::new(problem).unwrap()
+        };
+        let [mut small, mut limited] =
+            [Limiter::None, Limiter::Auto].map(|limiter| start(32, limiter, 1));
+        let [mut large, mut twin, mut shared] =
+            [1, 1, 2].map(|bands| start(512, Limiter::None, bands));
+        let (mut best, cost) = ([f64::INFINITY; 5], nanoseconds_a_node_and_stage);
         for _ in 0..TURNS {
-            for (simulation, best) in &mut runs {
-                *best = best.min(nanoseconds_a_node_and_stage(simulation));
-            }
+            // Two runs that share nothing show what the machine's second core is worth.
+            let (first, second) = rayon::join(|| cost(&mut large), || cost(&mut twin));
+            let turn = [
+                cost(&mut small),
+                cost(&mut limited),
+                cost(&mut large),
+                cost(&mut shared),
+                first.max(second) / 2.0,
+            ];
+            best.iter_mut().zip(turn).for_each(|(best, cost)| *best = best.min(cost));
         }
-        let [small, limited, large, parallel] = runs.map(|(_, best)| best);
-        let (limiter, size, threads) = (limited / small, large / small, large / parallel);
-        println!("{degree}  {small:<24.2}  {limiter:<15.2}  {size:<10.2}  {threads:.2}");
+        let [small, limited, large, shared, separate] = best;
+        let [limiter, size, threads, ceiling] =
+            [limited / small, large / small, large / shared, large / separate];
+        println!(
+            "{degree}  {small:<24.2}  {limiter:<15.2}  {size:<10.2}  {threads:<17.2}  {ceiling:.2}"
+        );
     }
 }

@@ -250,6 +250,7 @@ pub fn panel(title: &str, curves: Vec<(&Curve, Series, Option<f64>)>) -> Panel {
     let slopes = curves
         .iter()
         .enumerate()
+        .filter(|(_, (curve, ..))| curve.errors.iter().any(|&(_, error)| error > curve.round_off))
         .filter_map(|(series, (.., order))| Some(Slope { order: (*order)?, series }))
         .collect();
     let drawn = |(curve, style, _): (&Curve, Series, _)| {
