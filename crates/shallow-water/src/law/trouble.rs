@@ -1,10 +1,10 @@
-//! Finding the elements in which polynomials fail: at shores, and at shocks.
+//! Finding the elements in which polynomials fail: at shores, at shocks, and over crags in the bed.
 //!
 //! Every threshold is a ratio of depths, so a flume and an ocean are treated alike.
 
-use gfq_core::{End, Lanes};
+use gfq_core::{Block, End, Lanes};
 
-use super::equations::surface;
+use super::equations::{BED, FIELDS, surface};
 use super::flux::turned;
 use super::{DEPTH_JUMP, ShallowWater, Stage};
 
@@ -12,6 +12,10 @@ use super::{DEPTH_JUMP, ShallowWater, Stage};
 const SHORE_RATIO: f64 = 0.05;
 /// ...or less than this share of the problem's depth. At twice either it is open water.
 pub(super) const THIN_DEPTH: f64 = 1e-4;
+
+/// Over a bed that the nodes do not resolve, aliasing makes waves grow. Blending starts, and is
+/// complete, as the bed's top mode passes these multiples of the least depth.
+const CRAG_RAMP: [f64; 2] = [0.15, 1.4];
 
 /// Roughness is measured against the range of surface or depth in the element, plus this share of the depth.
 const DEPTH_SHARE: f64 = 0.15;
@@ -33,6 +37,30 @@ fn top_mode_weight(degree: usize) -> f64 {
         2 => 0.2,
         _ => 0.5,
     }
+}
+
+/// Zero at the start of a ramp and one at its end.
+#[inline(always)]
+fn ramp<T: Lanes>(value: T, [start, end]: [f64; 2]) -> T {
+    (value - start) * (1.0 / (end - start))
+}
+
+/// The largest amplitude, on any line, of the top mode of the surface, or else of the bed.
+#[inline(always)]
+fn largest_top_mode<T: Lanes, const OF_SURFACE: bool>(block: &Block<T, 3, FIELDS>) -> T {
+    let mut largest = block.zero();
+    for &axis in block.axes() {
+        for line in 0..block.line_weights().len() {
+            let mut amplitude = block.zero();
+            for (i, &share) in block.basis().top_mode_shares().iter().enumerate() {
+                let node = block.node(block.index(axis, line, i));
+                amplitude =
+                    amplitude + if OF_SURFACE { surface(&node) } else { node.fields[BED] } * share;
+            }
+            largest = largest.max(amplitude.abs());
+        }
+    }
+    largest
 }
 
 /// How far each element is troubled, from zero to one.
@@ -58,7 +86,7 @@ impl ShallowWater {
         }
 
         // Jumps on faces show a shock on its way through; the top mode shows one that stands inside.
-        let (mut jump, mut top_mode) = (zero, zero);
+        let mut jump = zero;
         for &axis in block.axes() {
             for line in 0..block.line_weights().len() {
                 let [low, high] = [
@@ -66,22 +94,25 @@ impl ShallowWater {
                     stage.face_notes(axis, line, End::High),
                 ];
                 jump = jump.max(low[DEPTH_JUMP].max(high[DEPTH_JUMP]));
-                let mut amplitude = zero;
-                for (i, &share) in basis.top_mode_shares().iter().enumerate() {
-                    amplitude =
-                        amplitude + surface(&block.node(block.index(axis, line, i))) * share;
-                }
-                top_mode = top_mode.max(amplitude.abs());
             }
         }
+        let top_mode = largest_top_mode::<T, true>(block);
         let roughness = jump.max(top_mode * top_mode_weight(basis.degree()));
         let tolerance =
             basis.weights()[0] * if basis.degree() == 1 { LINEAR_TOLERANCE } else { 1.0 };
         let range = (highest - lowest).max(deepest - shallowest);
         let allowed = (range + deepest * DEPTH_SHARE + self.equations.dry_depth) * tolerance;
         let shore_depth = deepest * SHORE_RATIO + THIN_DEPTH * self.depth_scale;
-        if !T::any((allowed * SHOCK_RAMP[0]).below(roughness) | shallowest.below(shore_depth * 2.0))
-        {
+        let mut crags = zero;
+        if T::any((shallowest * CRAG_RAMP[0]).below(range) & shore_depth.below(shallowest)) {
+            let height = largest_top_mode::<T, false>(block) / shallowest.max(shore_depth);
+            crags = ramp(height, CRAG_RAMP).max(zero).min(stage.live);
+        }
+        if !T::any(
+            (allowed * SHOCK_RAMP[0]).below(roughness)
+                | shallowest.below(shore_depth * 2.0)
+                | zero.below(crags),
+        ) {
             return Trouble { share: zero, beach: zero };
         }
         let shore = ((shore_depth * 2.0 - shallowest) / shore_depth).max(zero).min(stage.live);
@@ -91,12 +122,14 @@ impl ShallowWater {
         } else {
             allowed
         };
-        let shock =
-            (roughness - allowed * SHOCK_RAMP[0]) / (allowed * (SHOCK_RAMP[1] - SHOCK_RAMP[0]));
+        let shock = ramp(roughness / allowed, SHOCK_RAMP);
         let relief =
             (deepest - shallowest - (highest - lowest)) / (deepest + self.equations.dry_depth);
-        let beach = (relief - BEACH_RAMP[0]) * (1.0 / (BEACH_RAMP[1] - BEACH_RAMP[0]));
-        Trouble { share: shore.max(shock).min(stage.live), beach: shore.max(beach).min(stage.live) }
+        let beach = ramp(relief, BEACH_RAMP);
+        Trouble {
+            share: shore.max(shock).max(crags).min(stage.live),
+            beach: shore.max(beach).min(stage.live),
+        }
     }
 
     /// Near one where an element is sheared and hardly squeezed, as in an eddy, and near zero at a

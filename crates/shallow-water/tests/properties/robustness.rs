@@ -1,12 +1,12 @@
 //! Shocks, dry land and stiff friction.
 
 use gfq_shallow_water::{
-    Axis, Error, Friction, Ground, Limiter, Mesh, Physics, Problem, Scheme, Simulation, Water,
+    Axis, Error, Friction, Ground, Limiter, Mesh, Physics, Problem, Scheme, Simulation, Site, Water,
 };
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use crate::random::{meshes, problem, ripples, run, schemes, seeded};
+use crate::random::{distance, meshes, problem, ripples, run, schemes, seeded};
 
 proptest! {
     #![proptest_config(seeded(96))]
@@ -61,5 +61,23 @@ fn without_the_limiter_a_breakdown_says_when_and_where() {
             assert!(time < 0.05 && (position.x - 0.5).abs() < 0.25, "{time}, {position}");
         }
         other => panic!("{other:?}"),
+    }
+}
+
+#[test]
+fn ripples_do_not_grow_over_a_bed_that_the_nodes_do_not_resolve() {
+    const RIPPLE: f64 = 1e-10;
+    for (degree, wavenumber) in (1..=5).flat_map(|degree| [(degree, 1.0), (degree, 97.0)]) {
+        let mesh = Mesh::rectangle([0.0, 8.0], [0.0, 8.0], [8, 8], degree).unwrap();
+        let depth = |site: &Site| {
+            let (x, y) = (wavenumber * site.x, wavenumber * site.y);
+            1.0 - 0.6 * (3.3 * x).sin() * (4.1 * y).cos() - 0.2 * (11.0 * x + 7.0 * y).sin()
+        };
+        let lake = problem(&mesh, Scheme::default(), |site| {
+            let ripple = RIPPLE * (777.0 * site.x * site.y).sin();
+            (Ground::at_height(-depth(site)), Water::still(depth(site) + ripple))
+        });
+        let motion = distance(&run(lake, 60.0), |site| Water::still(depth(site)));
+        assert!(motion < 5.0 * RIPPLE, "{motion} at p = {degree}, wavenumber {wavenumber}");
     }
 }
