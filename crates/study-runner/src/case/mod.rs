@@ -70,6 +70,8 @@ pub struct Case {
     pub scheme: Scheme,
     pub time: Time,
     pub output: Output,
+    /// Not a key: the number of bands that advance in parallel, which changes no result.
+    pub bands: Option<usize>,
 }
 
 impl Case {
@@ -100,6 +102,7 @@ impl Case {
         let read_state = |table| State::read(table, &domain, physics.gravity, &context);
         let exact = exact.as_ref().map(read_state).transpose()?;
         Ok(Self {
+            bands: None,
             initial: read_state(&initial)?.at_time_zero(),
             balance: initial.or("balance", Balance::None)?,
             perturbation: Perturbation::read(&perturbation, &context)?,

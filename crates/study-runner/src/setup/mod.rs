@@ -238,5 +238,6 @@ fn scheme_of(case: &Case) -> Scheme {
     };
     (scheme.cfl, scheme.relaxation, scheme.budget) =
         (case.time.cfl, case.time.relaxation, case.output.budget);
+    scheme.bands = case.bands;
     scheme
 }

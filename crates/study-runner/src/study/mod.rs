@@ -13,6 +13,7 @@ mod selection;
 mod sweep;
 mod trial;
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
 use rayon::prelude::*;
@@ -25,6 +26,8 @@ use crate::formats::atomic;
 use crate::plot::{Figure, Panel};
 use crate::run::create_folder;
 use crate::table::TextTable;
+
+const EXPERIMENTS_A_THREAD: usize = 12;
 
 pub struct Options<'a> {
     pub out: &'a Path,
@@ -82,9 +85,7 @@ pub fn reproduce(arguments: &[String], options: &Options, text: &mut String) -> 
             }
         }
     }
-    let outcomes = crate::convergence::in_order(
-        experiments.par_iter().with_max_len(1).map(|experiment| conduct(experiment, options)),
-    )?;
+    let outcomes = conduct_all(&experiments, options)?;
 
     let mut failed = Vec::new();
     for (experiment, outcome) in experiments.iter().zip(&outcomes) {
@@ -110,8 +111,19 @@ pub fn reproduce(arguments: &[String], options: &Options, text: &mut String) -> 
     }
 }
 
+fn conduct_all(experiments: &[Experiment], options: &Options) -> Result<Vec<Outcome>> {
+    // With enough experiments to keep every thread busy, cutting runs into bands only adds halos.
+    let bands =
+        (experiments.len() >= EXPERIMENTS_A_THREAD * rayon::current_num_threads()).then_some(1);
+    // The first figures are the quickest, so they come last and fill the gaps.
+    let queue = experiments.iter().enumerate().rev().par_bridge();
+    let outcomes: BTreeMap<_, _> =
+        queue.map(|(number, experiment)| (number, conduct(experiment, options, bands))).collect();
+    outcomes.into_values().collect()
+}
+
 /// Performs one experiment, judges it, and writes its folder.
-fn conduct(experiment: &Experiment, options: &Options) -> Result<Outcome> {
+fn conduct(experiment: &Experiment, options: &Options, bands: Option<usize>) -> Result<Outcome> {
     let folder = options.out.join(&experiment.name);
     let unmeasured = |verdict, note: &String| {
         experiment.claims.iter().map(|claim| claim.unmeasured(verdict, note.clone())).collect()
@@ -124,7 +136,7 @@ fn conduct(experiment: &Experiment, options: &Options) -> Result<Outcome> {
     };
     let mut tables = Vec::new();
     let mut texts = Vec::new();
-    match perform::perform(experiment, options) {
+    match perform::perform(experiment, options, bands) {
         Err(error @ Error::Input(_)) => return Err(error.at(&experiment.name)),
         Err(Error::MissingData(why)) => outcome.judgements = unmeasured(Verdict::Skipped, &why),
         Err(Error::Failed(why)) => {

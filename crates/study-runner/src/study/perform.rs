@@ -19,11 +19,17 @@ use crate::table::TextTable;
 /// The columns of [`HISTORY`] that make the budget.
 const BUDGET: std::ops::Range<usize> = 0..5;
 
-pub fn perform(experiment: &Experiment, options: &Options) -> Result<Results> {
+pub fn perform(
+    experiment: &Experiment,
+    options: &Options,
+    bands: Option<usize>,
+) -> Result<Results> {
     let case_of = |run: &Run| {
         let mut document = run.document.clone();
         options.overrides.iter().for_each(|layer| document.merge(layer));
-        Case::from_document(&document, options.data_folder)
+        let mut case = Case::from_document(&document, options.data_folder)?;
+        case.bands = bands;
+        Ok(case)
     };
     let cases = experiment.runs.iter().map(case_of).collect::<Result<Vec<_>>>()?;
     let runs = || experiment.runs.par_iter().zip(&cases);
