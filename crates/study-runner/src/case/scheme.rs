@@ -8,8 +8,6 @@ use crate::error::Result;
 pub const KEYS: &[&str] =
     &["degree", "quadrature", "bed_slope", "flux", "entropy", "entropy_balance", "limiter"];
 
-const MAX_DEGREE: usize = 8;
-
 choices!(Quadrature { GlobalFlux = "global-flux", Collocated = "collocated", Tensor = "tensor", AdaptiveTensor = "adaptive-tensor" });
 choices!(BedSlope { Interpolated = "interpolated", Analytic = "analytic", Unbalanced = "unbalanced" });
 choices!(Flux { Rusanov = "rusanov", Roe = "roe" });
@@ -36,7 +34,9 @@ impl Scheme {
             return Err(table.error("bed_slope", advice));
         }
         Ok(Self {
-            degree: table.get("degree").map_or(Ok(3), |node| context.count(node, MAX_DEGREE))?,
+            degree: table
+                .get("degree")
+                .map_or(Ok(3), |node| context.count(node, gfq_core::MAX_DEGREE))?,
             quadrature: table.or("quadrature", Quadrature::GlobalFlux)?,
             bed_slope,
             flux: table.or("flux", Flux::Rusanov)?,

@@ -169,6 +169,11 @@ fn integrals_reach_round_off_across_jumps() {
 }
 
 proptest::proptest! {
+    #![proptest_config(proptest::test_runner::Config {
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        ..Default::default()
+    })]
+
     #[test]
     fn whatever_compiles_evaluates(text in r"(x|1|\.|e|ζ|-|\^|<|\(|\)|,| |min\(|if\(|not ){0,12}") {
         match scope(&[]).compile(&text) {

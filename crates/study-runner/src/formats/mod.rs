@@ -6,6 +6,7 @@ pub mod curve;
 mod file;
 mod frame;
 pub mod grid;
+pub mod markup;
 pub mod netcdf_out;
 mod number;
 pub mod table;

@@ -5,6 +5,7 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::frame::check_length;
+use super::markup::escaped;
 use super::{FrameData, Lattice};
 use crate::error::Result;
 
@@ -38,7 +39,7 @@ pub fn frame(lattice: &Lattice, bed: &[f64], time: f64, data: &FrameData) -> Res
 pub fn collection(frames: &[(f64, String)]) -> String {
     let mut xml = opening("Collection") + "<Collection>\n";
     for (time, file) in frames {
-        xml += &format!("<DataSet timestep=\"{time}\" file=\"{}\"/>\n", escape(file));
+        xml += &format!("<DataSet timestep=\"{time}\" file=\"{}\"/>\n", escaped(file));
     }
     xml + "</Collection>\n</VTKFile>\n"
 }
@@ -60,10 +61,6 @@ fn push_array(xml: &mut String, name: &str, values: &[f64]) {
     );
     BASE64_STANDARD.encode_string(bytes, xml);
     *xml += "</DataArray>\n";
-}
-
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
 #[cfg(test)]

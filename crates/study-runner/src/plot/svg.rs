@@ -15,6 +15,7 @@ use super::geometry::{Point, Polyline, Rect};
 use super::pen::{Marker, Pen, Stroke};
 use super::text;
 use crate::error::{Error, Result};
+use crate::formats::markup::escaped;
 
 /// plotters takes whole coordinates, so they count tenths of a pixel to keep curves smooth.
 const UNITS_PER_PIXEL: f64 = 10.0;
@@ -26,7 +27,7 @@ pub fn document(title: &str, drawing: &Drawing) -> Result<String> {
     let page = drawing.bounds.grown(MARGIN);
     let [width, height] = [page.width().ceil(), page.height().ceil()];
     let (right, bottom) = position([width, height]);
-    let title = text::clean(title).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+    let title = escaped(&text::clean(title));
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
          viewBox=\"0 0 {right} {bottom}\" role=\"img\" fill=\"none\" stroke-linejoin=\"round\" \

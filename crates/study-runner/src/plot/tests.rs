@@ -158,7 +158,7 @@ fn text_stays_text() {
     let mut figure = figure(1, vec![panel(text, lines(vec![graph(text, 2, |x| x)]))]);
     figure.title = text.into();
     let svg = figure.to_svg().unwrap();
-    assert!(svg.contains("<title>&lt;b&gt;\"η\" &amp; &lt;/svg&gt;</title>"));
+    assert!(svg.contains("<title>&lt;b&gt;&quot;η&quot; &amp; &lt;/svg&gt;</title>"));
     assert_eq!(svg.matches(">&lt;b&gt;&quot;η&quot; &amp; &lt;/svg&gt;</text>").count(), 3);
 }
 
@@ -181,7 +181,7 @@ fn awkward_number() -> impl Strategy<Value = f64> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig::with_cases(64))]
+    #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::with_cases(64) })]
 
     #[test]
     fn any_numbers_give_a_page_of_ordinary_size(

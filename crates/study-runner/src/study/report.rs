@@ -4,12 +4,9 @@ use super::claim::{Judgement, Verdict};
 use super::experiment::{Experiment, Origin};
 use super::{Outcome, tally};
 use crate::document::Choice;
+use crate::formats::markup::escaped;
 
 const STYLE: &str = include_str!("report.css");
-
-fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-}
 
 /// A name as part of a link.
 fn in_link(name: &str) -> String {
