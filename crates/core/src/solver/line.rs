@@ -135,17 +135,14 @@ impl<const V: usize> Lines<'_, V> {
     fn of_size<T: Lanes, const N: usize>(self, zero: T) {
         let [low, high] = self.faces[self.axis as usize];
         let (terms, _) = self.terms.as_chunks::<N>();
+        let line =
+            Line { operator: self.operator, has_source: self.has_source, central: self.central };
         match self.axis {
             Axis::X => {
                 let (rates, _) = self.rates.as_chunks_mut::<N>();
                 for (((terms, rates), low), high) in terms.iter().zip(rates).zip(low).zip(high) {
                     for v in 0..V {
-                        let line = Line {
-                            operator: self.operator,
-                            has_source: self.has_source[v],
-                            central: self.central,
-                        };
-                        let new = line.rates::<T, V, N>(
+                        let new = line.rates::<T, N>(
                             zero,
                             std::array::from_fn(|i| &terms[i]),
                             [low, high],
@@ -162,12 +159,7 @@ impl<const V: usize> Lines<'_, V> {
                 let (terms, rates) = (&terms[..N], &mut self.rates.as_chunks_mut::<N>().0[..N]);
                 for ((i, low), high) in (0..N).zip(low).zip(high) {
                     for v in 0..V {
-                        let line = Line {
-                            operator: self.operator,
-                            has_source: self.has_source[v],
-                            central: self.central,
-                        };
-                        let new = line.rates::<T, V, N>(
+                        let new = line.rates::<T, N>(
                             zero,
                             std::array::from_fn(|j| &terms[j][i]),
                             [low, high],
@@ -184,16 +176,16 @@ impl<const V: usize> Lines<'_, V> {
     }
 }
 
-/// One variable on one line.
-struct Line<'a> {
+/// What all lines along an axis share.
+struct Line<'a, const V: usize> {
     operator: &'a LineOperator,
-    has_source: bool,
+    has_source: [bool; V],
     central: bool,
 }
 
-impl Line<'_> {
+impl<const V: usize> Line<'_, V> {
     #[inline(always)]
-    fn rates<T: Lanes, const V: usize, const N: usize>(
+    fn rates<T: Lanes, const N: usize>(
         &self,
         zero: T,
         terms: [&StoredTerms<V>; N],
@@ -211,7 +203,7 @@ impl Line<'_> {
             [&low.fluctuation, &high.fluctuation]
         };
         let mut rates = self.operator.transport(values, [zero.load(&low[v]), zero.load(&high[v])]);
-        if self.has_source {
+        if self.has_source[v] {
             for i in 0..N {
                 values[i] = zero.load(&terms[i].source[axis][v]);
             }

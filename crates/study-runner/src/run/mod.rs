@@ -89,8 +89,11 @@ pub fn run(case: &Case, folder: &Path, resume: bool) -> Result<String> {
 fn warn_of_coarse_rotation(setup: &Setup, simulation: &Simulation) {
     let filters_one_way =
         matches!(setup.case.scheme.quadrature, Quadrature::GlobalFlux | Quadrature::AdaptiveTensor);
+    if !(simulation.mesh().is_planar() && filters_one_way) {
+        return;
+    }
     let radii = setup.rossby_radii_in_cell(simulation);
-    if simulation.mesh().is_planar() && filters_one_way && radii > 1.0 {
+    if radii > 1.0 {
         eprintln!(
             "warning: a cell spans {} Rossby radii, so noise may grow; use more cells, or quadrature = \"tensor\"",
             brief(radii)

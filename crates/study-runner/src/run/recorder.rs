@@ -11,6 +11,7 @@ use crate::error::Result;
 use crate::formats::netcdf_out::SolutionFile;
 use crate::formats::{FrameData, Lattice, atomic, csv_text, vtk_out};
 use crate::numbers::exact;
+use crate::sampling::read_gauge;
 
 pub const GAUGE_COLUMNS: [&str; 6] = ["t", "gauge", "surface", "h", "hu", "hv"];
 pub const BUDGET_COLUMNS: [&str; 6] =
@@ -144,8 +145,7 @@ impl<'a> Recorder<'a> {
 
     fn record_gauges(&mut self, simulation: &Simulation) -> Result<()> {
         let row = |gauge: &crate::case::Gauge| {
-            let (bed, water) = simulation.sample([gauge.x, gauge.y.unwrap_or(0.0)]);
-            let numbers = [bed + water.h, water.h, water.hu, water.hv].map(exact);
+            let numbers = read_gauge(simulation, gauge).map(exact);
             [exact(simulation.time()), csv_text::cell(&gauge.name).into_owned()]
                 .into_iter()
                 .chain(numbers)

@@ -8,6 +8,7 @@ use super::sweep::Run;
 use crate::case::Case;
 use crate::document::Node;
 use crate::error::{Error, Result};
+use crate::sampling::read_gauge;
 use crate::setup::{Field, Loader, Setup};
 
 /// The most nodal states that one run may keep.
@@ -107,10 +108,6 @@ impl Moment {
         let (budget, progress) = (simulation.budget(), simulation.progress());
         let [steps, stages, limited_steps] =
             [progress.steps, progress.stages, progress.rough_steps].map(|count| count as f64);
-        let read = |gauge: &crate::case::Gauge| {
-            let (bed, water) = simulation.sample([gauge.x, gauge.y.unwrap_or(0.0)]);
-            [bed + water.h, water.h, water.hu, water.hv]
-        };
         let gfq_shallow_water::Budget {
             volume, energy, volume_out, energy_out, friction_loss, ..
         } = budget;
@@ -129,7 +126,7 @@ impl Moment {
                 limited_steps,
                 progress.least,
             ],
-            gauges: case.output.gauges.iter().map(read).collect(),
+            gauges: case.output.gauges.iter().map(|gauge| read_gauge(simulation, gauge)).collect(),
         }
     }
 }
