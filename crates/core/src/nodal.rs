@@ -91,8 +91,7 @@ impl Layout {
     #[inline(always)]
     pub fn fill<const C: usize>(&self, block: &mut [f64], k: usize, values: [f64; C]) {
         for c in 0..C {
-            let pack = &mut block[(k * C + c) * self.width..][..self.width];
-            pack.as_chunks_mut().0.fill([values[c]; 2]);
+            block[(k * C + c) * self.width..][..self.width].fill(values[c]);
         }
     }
 

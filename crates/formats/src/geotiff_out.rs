@@ -2,17 +2,18 @@
 
 use std::io::Cursor;
 
-use tiff::encoder::{Compression, DeflateLevel, TiffEncoder, colortype};
-use tiff::tags::Tag;
+use tiff_core::{Compression, Tag, TagValue};
+use tiff_writer::{ImageBuilder, TiffWriter, WriteOptions};
 
 use crate::error::{Error, Result};
 use crate::frame::{Setting, check_length};
+use crate::geotiff_tags::*;
 use crate::markup::escaped;
 use crate::system::geokeys::Keys;
 
 /// Every GIS program understands a number here, and not all understand NaN.
 const NODATA: f32 = -9999.0;
-const GDAL_METADATA: Tag = Tag::Unknown(42_112);
+const ROWS_IN_STRIP: u32 = 64;
 
 /// Even pixels, in rows from the north.
 #[derive(Clone, Copy, Debug)]
@@ -54,29 +55,33 @@ pub fn write(
     let items =
         [start.unwrap_or_default(), band("description", description), band("unittype", unit)];
     let keys = Keys::of(setting.system.as_ref());
-    let encode = || -> tiff::TiffResult<Vec<u8>> {
-        let mut bytes = Cursor::new(Vec::new());
-        let mut file = TiffEncoder::new(&mut bytes)?
-            .with_compression(Compression::Deflate(DeflateLevel::Fast));
-        let mut image = file.new_image::<colortype::Gray32Float>(columns, rows)?;
-        let tags = image.encoder();
-        tags.write_tag(Tag::ModelPixelScaleTag, &[width, height, 0.0][..])?;
-        tags.write_tag(Tag::ModelTiepointTag, &[0.0, 0.0, 0.0, west, north, 0.0][..])?;
-        if !keys.directory.is_empty() {
-            tags.write_tag(Tag::GeoKeyDirectoryTag, &keys.directory[..])?;
+    let metadata = format!("<GDALMetadata>{}</GDALMetadata>", items.concat());
+    let tags = [
+        (PIXEL_SCALE, TagValue::Double(vec![width, height, 0.0])),
+        (TIEPOINT, TagValue::Double(vec![0.0, 0.0, 0.0, west, north, 0.0])),
+        (GDAL_METADATA, TagValue::Ascii(metadata)),
+        (GDAL_NODATA, TagValue::Ascii(NODATA.to_string())),
+    ];
+    let system = [
+        (!keys.directory.is_empty()).then_some((KEY_DIRECTORY, TagValue::Short(keys.directory))),
+        (!keys.text.is_empty()).then_some((KEY_TEXT, TagValue::Ascii(keys.text))),
+    ];
+    let image = ImageBuilder::new(columns, rows).sample_type::<f32>().strips(ROWS_IN_STRIP);
+    let image =
+        tags.into_iter().chain(system.into_iter().flatten()).fold(
+            image.compression(Compression::Deflate).deflate_level(1),
+            |image, (code, value)| image.tag(Tag::new(code, value)),
+        );
+    let encode = || -> tiff_writer::Result<Vec<u8>> {
+        let mut file = TiffWriter::new(Cursor::new(Vec::new()), WriteOptions::default())?;
+        let image = file.add_image(image)?;
+        for (number, strip) in values.chunks(columns as usize * ROWS_IN_STRIP as usize).enumerate()
+        {
+            let strip =
+                Vec::from_iter(strip.iter().map(|&it| if it.is_nan() { NODATA } else { it }));
+            file.write_block(&image, number, &strip)?;
         }
-        if !keys.text.is_empty() {
-            tags.write_tag(Tag::GeoAsciiParamsTag, &*keys.text)?;
-        }
-        tags.write_tag(
-            GDAL_METADATA,
-            &*format!("<GDALMetadata>{}</GDALMetadata>", items.concat()),
-        )?;
-        tags.write_tag(Tag::GdalNodata, &*NODATA.to_string())?;
-        image.write_data(&Vec::from_iter(
-            values.iter().map(|&it| if it.is_nan() { NODATA } else { it }),
-        ))?;
-        Ok(bytes.into_inner())
+        Ok(file.finish()?.into_inner())
     };
     crate::atomic::write(path, encode().map_err(|cause| Error::writing(path, cause))?)
 }

@@ -22,6 +22,7 @@ mod error;
 mod file;
 mod frame;
 pub mod geotiff_out;
+mod geotiff_tags;
 pub mod grid;
 pub mod markup;
 mod netcdf;

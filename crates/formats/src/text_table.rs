@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::atomic;
 use crate::error::{Error, Result};
+use crate::markup::markdown_text;
 
 /// Rows of cells under a header.
 pub struct TextTable {
@@ -36,6 +37,18 @@ impl TextTable {
             cells.join("  ").trim_end().to_string() + "\n"
         };
         self.rows.iter().map(line).collect()
+    }
+
+    /// The table in GitHub's Markdown.
+    pub fn markdown(&self) -> String {
+        let line = |row: &Vec<String>| {
+            format!(
+                "| {} |\n",
+                Vec::from_iter(row.iter().map(|cell| markdown_text(cell))).join(" | ")
+            )
+        };
+        let rule = format!("{}|\n", "|---".repeat(self.rows[0].len()));
+        [line(&self.rows[0]), rule].into_iter().chain(self.rows[1..].iter().map(line)).collect()
     }
 
     /// Replaces `path` with the table as CSV.

@@ -2,18 +2,19 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, value_parser};
+use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 use gfq_case::unstable::TEMPLATES;
 
 const EXAMPLES: &str = "\
 Examples:
   gfq reproduce fig3                   one of the paper's figures, into reports/fig3
+  gfq diff old/reports reports         what has changed between two folders of reports
   gfq new river.toml                   a commented case to start from
   gfq new street.toml --kind flood     one for a river, a flood or a coast
   gfq run river.toml --out river       advance it in time
   gfq steady river.toml                its steady state, without time stepping
 
-Exit status: 0 done, 1 a claim failed or a run broke down, 2 bad input.";
+Exit status: 0 done, 1 a claim failed, a run broke down or reports differ, 2 bad input.";
 
 /// Well-balanced, high-order shallow water simulation.
 #[derive(Parser)]
@@ -32,7 +33,7 @@ pub enum Command {
         after_help = "Examples:\n  gfq reproduce all\n  gfq reproduce fig10 fig11 --set constants.w=0.1\n  gfq reproduce mine.toml --out results"
     )]
     Reproduce {
-        /// Built-in experiments, `all`, or experiment files
+        /// Built-in experiments or experiment files; or `all`, the paper's `figures`, or the `rates` of convergence
         #[arg(required = true, value_name = "NAME")]
         names: Vec<String>,
         /// The folder in which each experiment gets its own [default: reports, or out/reports where
@@ -42,8 +43,30 @@ pub enum Command {
         /// Leave the curves of data files out of the pictures, which then hold only gfq's results
         #[arg(long)]
         shareable: bool,
+        /// Do not run the controls, which check that claims fail when the physics is wrong
+        #[arg(long)]
+        no_controls: bool,
+        /// Print every repetition of each claim, and every control
+        #[arg(long, short)]
+        verbose: bool,
         #[command(flatten)]
         common: Common,
+    },
+    /// Compare two folders of reports: verdicts, then orders, then other numbers
+    #[command(
+        after_help = "Example:\n  gfq reproduce all --out new && gfq diff reports new\n\nExit status: 0 they agree to round-off, 1 they differ, 2 bad input."
+    )]
+    Diff {
+        /// A folder that `gfq reproduce` wrote, or one experiment's folder in it
+        old: PathBuf,
+        /// The same, after a change
+        new: PathBuf,
+        /// Markdown suits a pull request
+        #[arg(long, value_enum, default_value_t)]
+        format: DiffFormat,
+        /// List every change, not only the largest of each experiment
+        #[arg(long, short)]
+        verbose: bool,
     },
     /// Advance a case in time
     #[command(
@@ -90,6 +113,13 @@ pub enum Command {
         after_help = "Example:\n  gfq completions bash > ~/.local/share/bash-completion/completions/gfq"
     )]
     Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
+pub enum DiffFormat {
+    #[default]
+    Text,
+    Markdown,
 }
 
 /// A case, and where its results go.

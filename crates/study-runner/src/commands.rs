@@ -11,6 +11,7 @@ use gfq_core::Ranks;
 
 use crate::cli::{Cli, Command, Common, Job};
 use crate::console::Console;
+use crate::diff::Difference;
 use crate::failure::Failure;
 use crate::study;
 
@@ -37,7 +38,12 @@ pub fn execute(command: &Command, ranks: &Ranks, text: &mut String) -> Result<()
             meshes.steady = *steady;
             with_case(job, ranks, |case| case.converge(&meshes, &job.out, &Terminal))?
         }
-        Command::Reproduce { names, out, shareable, common } => {
+        Command::Diff { old, new, format, verbose } => {
+            let difference = Difference::between(old, new)?;
+            *text = difference.describe(*format, *verbose);
+            return if difference.is_round_off() { Ok(()) } else { Err(Failure::ReportsDiffer) };
+        }
+        Command::Reproduce { names, out, shareable, no_controls, verbose, common } => {
             let overrides = common.set.iter().map(|argument| Document::assignment(argument));
             let overrides = overrides.collect::<Result<Vec<_>, _>>()?;
             // A whole report, such as the committed one, is of the experiments as they are written.
@@ -52,6 +58,8 @@ pub fn execute(command: &Command, ranks: &Ranks, text: &mut String) -> Result<()
                 data_folder: common.data.as_deref(),
                 overrides: &overrides,
                 shareable: *shareable,
+                runs_controls: !no_controls && overrides.is_empty(),
+                verbose: *verbose,
             };
             let failed = on_threads(common, ranks, || study::reproduce(names, &options, text))?;
             return if failed.is_empty() { Ok(()) } else { Err(Failure::Experiments(failed)) };

@@ -10,6 +10,9 @@ pub enum Failure {
     Case(#[from] gfq_case::Error),
     #[error("these experiments fail: {}", .0.join(", "))]
     Experiments(Vec<String>),
+    /// What differs has been printed.
+    #[error("the reports differ")]
+    ReportsDiffer,
     #[error("{} exists already; choose another name", .0.display())]
     Exists(PathBuf),
     #[error("only `gfq run` is shared among processes; start this command without mpirun")]
@@ -31,7 +34,7 @@ impl Failure {
                 2
             }
             Self::Exists(_) | Self::NotShared => 2,
-            Self::Case(_) | Self::Experiments(_) | Self::Threads(_) => 1,
+            Self::Case(_) | Self::Experiments(_) | Self::ReportsDiffer | Self::Threads(_) => 1,
         }
     }
 }

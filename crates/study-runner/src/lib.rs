@@ -5,6 +5,7 @@
 mod cli;
 mod commands;
 mod console;
+mod diff;
 mod failure;
 mod launch;
 mod study;
@@ -50,5 +51,8 @@ fn work(arguments: impl IntoIterator<Item = OsString>, ranks: &Ranks) -> Option<
         }
         _ => Ok(()),
     };
-    outcome.and(printed).err().map(|failure| (failure.exit_status(), format!("error: {failure}\n")))
+    outcome.and(printed).err().map(|failure| match failure {
+        Failure::ReportsDiffer => (failure.exit_status(), String::new()),
+        _ => (failure.exit_status(), format!("error: {failure}\n")),
+    })
 }

@@ -36,7 +36,7 @@ const LEAST_NODES_IN_BAND: usize = 4000;
 const LEAST_ROWS_IN_BAND: usize = 12;
 /// How often a step is halved before the run is given up.
 const MOST_HALVINGS: usize = 30;
-/// The same where nothing repairs a state. A long step can fail at a steep front that a short one bears.
+/// The same where nothing repairs or corrects a state. A long step can fail at a steep front that a short one bears.
 const FEW_HALVINGS: usize = 2;
 /// After a step that needs the strong-stability-preserving (SSP) method, the high-order one is tried
 /// again only at multiples of this many steps, because each try that fails is wasted.
@@ -68,6 +68,7 @@ struct Scheme<L, const V: usize, const F: usize> {
 pub struct Solver<L, const V: usize, const F: usize> {
     scheme: Scheme<L, V, F>,
     cfl: f64,
+    most_halvings: usize,
     /// Those of high order, then the strong-stability-preserving ones. In each pair, the first has
     /// fewer stages, for steps that are cut short.
     methods: [RungeKutta; 4],
@@ -127,7 +128,9 @@ impl<L: Dynamics<V, F>, const V: usize, const F: usize> Solver<L, V, F> {
         let band_count = settings.bands.unwrap_or_else(|| {
             if worthwhile > 1 { rayon::current_num_threads().min(worthwhile) } else { 1 }
         });
+        let is_stabilised = scheme.repairs || settings.changes_spectrum;
         let mut solver = Self {
+            most_halvings: if is_stabilised { MOST_HALVINGS } else { FEW_HALVINGS },
             bands: (0..band_count.min(rows).max(1)).map(|_| Band::new(&scheme, &methods)).collect(),
             scheme,
             cfl: settings.cfl,
@@ -267,38 +270,32 @@ impl<L: Dynamics<V, F>, const V: usize, const F: usize> Solver<L, V, F> {
             }
             let method = pair + usize::from(step > short);
             let (limit, report) = (self.methods[method].limit, self.attempt(method, strict, step)?);
-            let admissible = report.is_admissible();
-            let demand = report.stiffness
-                + if admissible {
-                    report.spectral_radius.max(self.spectral_radius)
-                } else {
-                    self.spectral_radius
-                };
+            let demand = report.stiffness + report.spectral_radius.max(self.spectral_radius);
 
-            if !ssp && (report.needs_ssp() || (!admissible && self.scheme.repairs)) {
+            if !report.is_admissible() {
+                // Nothing else in this report may be used. A branch on lanes leaves the others as they
+                // were only while they are finite, so its numbers depend on the width of the blocks.
+                if !ssp && self.scheme.repairs {
+                    ssp = true;
+                } else if halvings < self.most_halvings {
+                    (longest, halvings) = (0.5 * step, halvings + 1);
+                } else {
+                    return Err(Breakdown::Inadmissible { time: time + step });
+                }
+            } else if !ssp && report.needs_ssp() {
                 ssp = true;
             } else if step * demand > limit * self.cfl.max(1.0) * 1.1 {
                 // Stages that were unstable overstate the demand, so the step shrinks by degrees.
                 longest = (self.cfl * limit / demand).max(0.1 * step);
-            } else if admissible && halvings < MOST_HALVINGS && self.makes_entropy(&report) {
+            } else if halvings < MOST_HALVINGS && self.makes_entropy(&report) {
                 if std::mem::replace(&mut strict, true) {
                     (longest, halvings) = (0.5 * step, halvings + 1);
                 }
                 // Strict stages give up balance, so they last no longer than they must.
                 longest = longest.min(short).min(long / 3.0);
-            } else if admissible {
+            } else {
                 self.last_step = Some(LastStep { start: time, method, is_shown: false });
                 return Ok(self.accept(report, step, target)?);
-            } else if halvings
-                < if self.scheme.repairs || report.stiffness > 0.0 {
-                    MOST_HALVINGS
-                } else {
-                    FEW_HALVINGS
-                }
-            {
-                (longest, halvings) = (0.5 * step, halvings + 1);
-            } else {
-                return Err(Breakdown::Inadmissible { time: time + step });
             }
         }
     }

@@ -136,7 +136,7 @@ pub(super) struct Tally<T, const SUMS: usize, const MAXIMA: usize> {
 
 /// Blocks take turns at these, so that an element's lane among all is the same for blocks of any width.
 pub(super) struct Tallies<T, const SUMS: usize, const MAXIMA: usize>(
-    [Tally<T, SUMS, MAXIMA>; WIDEST / 2],
+    [Tally<T, SUMS, MAXIMA>; WIDEST],
 );
 
 impl<T: Lanes, const SUMS: usize, const MAXIMA: usize> Tallies<T, SUMS, MAXIMA> {

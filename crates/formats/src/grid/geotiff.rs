@@ -11,17 +11,12 @@ use super::window::{self, Block};
 use super::{Grid, GridOptions};
 use crate::error::{Error, Result};
 use crate::file::invalid;
-use crate::system::geokeys::{DOUBLES_TAG, Keys, TEXT_TAG};
+use crate::geotiff_tags::*;
+use crate::system::geokeys::Keys;
 
 const SUBFILE_TYPE: u16 = 254;
 const FULL_MASK: u64 = 4;
 const PALETTE: u16 = 3;
-const PIXEL_SCALE: u16 = 33_550;
-const TIEPOINT: u16 = 33_922;
-const TRANSFORMATION: u16 = 34_264;
-const KEY_DIRECTORY: u16 = 34_735;
-const GDAL_METADATA: u16 = 42_112;
-const GDAL_NODATA: u16 = 42_113;
 
 pub fn read(path: &Path, options: &GridOptions) -> Result<Grid> {
     let file = TiffFile::open(path).map_err(unreadable(path))?;
@@ -29,8 +24,8 @@ pub fn read(path: &Path, options: &GridOptions) -> Result<Grid> {
     let directory = image.tags.tag(KEY_DIRECTORY).and_then(|tag| tag.value.as_u16_slice());
     let keys = Keys {
         directory: directory.unwrap_or_default().to_vec(),
-        doubles: image.doubles(DOUBLES_TAG),
-        text: image.text(TEXT_TAG).unwrap_or_default().into(),
+        doubles: image.doubles(KEY_DOUBLES),
+        text: image.text(KEY_TEXT).unwrap_or_default().into(),
     };
     let decode = image.decoder()?;
 

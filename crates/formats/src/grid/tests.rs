@@ -5,13 +5,13 @@ use std::io::Cursor;
 use approx::assert_abs_diff_eq;
 use netcdf_reader::NcAttrValue;
 use netcdf_writer::{NcFileBuilder, NcWriteFormat, NcWriteOptions};
-use tiff::encoder::compression::{CompressionAlgorithm, Lzw};
-use tiff::encoder::{TiffEncoder, colortype};
-use tiff::tags::Tag;
+use tiff_core::{Compression, Tag, TagValue};
+use tiff_writer::{ImageBuilder, TiffWriteSample, TiffWriter, WriteOptions};
 
 use super::lattice::blend;
 use super::*;
 use crate::error::Error;
+use crate::geotiff_tags::*;
 use crate::{assert_refused, fixture};
 
 const X: [f64; 4] = [11.0, 13.0, 15.0, 17.0];
@@ -63,22 +63,35 @@ fn netcdf(format: NcWriteFormat, axes: [(&str, &[f64]); 2], fill_value: i16) -> 
     file.to_vec(NcWriteOptions { format }).unwrap().1
 }
 
+/// An image of square pixels whose first is tied to (`x`, `y`), from its strips or tiles.
+fn tiff<T: TiffWriteSample>(
+    image: ImageBuilder,
+    [x, y]: [f64; 2],
+    size: f64,
+    blocks: &[&[T]],
+) -> Vec<u8> {
+    let image = image
+        .sample_type::<T>()
+        .tag(Tag::new(TIEPOINT, TagValue::Double(vec![0.0, 0.0, 0.0, x, y, 0.0])))
+        .tag(Tag::new(PIXEL_SCALE, TagValue::Double(vec![size, size, 0.0])));
+    let mut file = TiffWriter::new(Cursor::new(Vec::new()), WriteOptions::default()).unwrap();
+    let image = file.add_image(image).unwrap();
+    for (number, block) in blocks.iter().enumerate() {
+        file.write_block(&image, number, block).unwrap();
+    }
+    file.finish().unwrap().into_inner()
+}
+
 /// Packed integers in strips of two rows.
 fn geotiff(tiepoint: [f64; 2], [key, value]: [u16; 2], nodata: &str) -> Vec<u8> {
-    let mut bytes = Cursor::new(Vec::new());
-    let mut file = TiffEncoder::new(&mut bytes).unwrap();
-    let mut image = file.new_image::<colortype::GrayI16>(4, 3).unwrap();
-    image.rows_per_strip(2).unwrap();
-    let tags = image.encoder();
-    let [x, y] = tiepoint;
-    tags.write_tag(Tag::ModelTiepointTag, &[0.0, 0.0, 0.0, x, y, 0.0][..]).unwrap();
-    tags.write_tag(Tag::ModelPixelScaleTag, &[2.0, 2.0, 0.0][..]).unwrap();
-    tags.write_tag(Tag::GeoKeyDirectoryTag, &[1, 1, 0, 1, key, 0, 1, value][..]).unwrap();
-    tags.write_tag(Tag::GdalNodata, nodata).unwrap();
     let packing = r#"<Item role="offset">50</Item><Item role="scale">0.5</Item>"#;
-    tags.write_tag(Tag::Unknown(42112), packing).unwrap();
-    image.write_data(NORTH_FIRST.map(|y| X.map(|x| packed(x, y))).as_flattened()).unwrap();
-    bytes.into_inner()
+    let image = ImageBuilder::new(4, 3)
+        .strips(2)
+        .tag(Tag::new(KEY_DIRECTORY, TagValue::Short(vec![1, 1, 0, 1, key, 0, 1, value])))
+        .tag(Tag::new(GDAL_NODATA, TagValue::Ascii(nodata.into())))
+        .tag(Tag::new(GDAL_METADATA, TagValue::Ascii(packing.into())));
+    let values = NORTH_FIRST.map(|y| X.map(|x| packed(x, y)));
+    tiff(image, tiepoint, 2.0, &[values[..2].as_flattened(), &values[2]])
 }
 
 fn every_format() -> Vec<Vec<u8>> {
@@ -117,34 +130,10 @@ fn every_format_gives_the_same_plane_up_to_its_cell_edges() {
 
 #[test]
 fn compressed_tiles_that_overhang_the_image_are_joined() {
-    let mut bytes = Cursor::new(Vec::new());
-    let mut file = TiffEncoder::new(&mut bytes).unwrap();
-    let mut tags = file.image_directory().unwrap();
-    let (mut offsets, mut lengths) = (Vec::new(), Vec::new());
-    for tile in 1..=4 {
-        let mut compressed = Vec::new();
-        Lzw.write_to(&mut compressed, &[tile; 16 * 16]).unwrap();
-        offsets.push(tags.write_data(&compressed[..]).unwrap() as u32);
-        lengths.push(compressed.len() as u32);
-    }
-    for (tag, value) in [
-        (Tag::ImageWidth, 20_u16),
-        (Tag::ImageLength, 20),
-        (Tag::TileWidth, 16),
-        (Tag::TileLength, 16),
-        (Tag::BitsPerSample, 8),
-        (Tag::Compression, 5),
-        (Tag::PhotometricInterpretation, 1),
-    ] {
-        tags.write_tag(tag, value).unwrap();
-    }
-    tags.write_tag(Tag::TileOffsets, &offsets[..]).unwrap();
-    tags.write_tag(Tag::TileByteCounts, &lengths[..]).unwrap();
-    tags.write_tag(Tag::ModelTiepointTag, &[0.0, 0.0, 0.0, 0.0, 20.0, 0.0][..]).unwrap();
-    tags.write_tag(Tag::ModelPixelScaleTag, &[1.0, 1.0, 0.0][..]).unwrap();
-    tags.finish().unwrap();
-
-    let grid = read(bytes.into_inner(), &over([[10.0, 20.0], [0.0, 10.0]])).unwrap();
+    let image = ImageBuilder::new(20, 20).tiles(16, 16).compression(Compression::Lzw);
+    let tiles = [1_u8, 2, 3, 4].map(|tile| [tile; 16 * 16]);
+    let bytes = tiff(image, [0.0, 20.0], 1.0, &tiles.each_ref().map(|tile| &tile[..]));
+    let grid = read(bytes, &over([[10.0, 20.0], [0.0, 10.0]])).unwrap();
     let corners = [(15.5, 4.5), (16.5, 4.5), (15.5, 3.5), (19.5, 0.5)];
     assert_eq!(corners.map(|(x, y)| grid.at(x, y)), [1.0, 2.0, 3.0, 4.0]);
 }

@@ -1,10 +1,8 @@
 //! Systems as the keys of a GeoTIFF (OGC 19-008).
 
 use super::{System, Terms, vertical};
+use crate::geotiff_tags::{KEY_DOUBLES, KEY_TEXT};
 use crate::unit::{FOOT, SURVEY_FOOT, Stated};
-
-pub const DOUBLES_TAG: u16 = 34_736;
-pub const TEXT_TAG: u16 = 34_737;
 
 const MODEL_TYPE: u16 = 1024;
 const PROJECTED: u16 = 1;
@@ -65,7 +63,7 @@ impl Keys {
     }
 
     fn numbers(&self, key: u16) -> Option<&[f64]> {
-        let [count, offset] = self.entry(key, DOUBLES_TAG)?.map(usize::from);
+        let [count, offset] = self.entry(key, KEY_DOUBLES)?.map(usize::from);
         self.doubles.get(offset..offset + count)
     }
 
@@ -181,7 +179,7 @@ impl Keys {
                 text = format!("{BEFORE_WKT}{wkt}|");
                 let length = u16::try_from(text.len()).unwrap_or(0);
                 entries.push([MODEL_TYPE, 0, 1, USER_DEFINED]);
-                entries.push([PROJECTED_CITATION, TEXT_TAG, length, 0]);
+                entries.push([PROJECTED_CITATION, KEY_TEXT, length, 0]);
             }
             _ => return Self::default(),
         }

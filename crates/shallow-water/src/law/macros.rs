@@ -40,7 +40,7 @@ macro_rules! outlined {
 /// get unrolled code of their own on plain rectangles, if the caller's lanes `T` are worth it.
 macro_rules! pinned {
     ($stage:ident, $rates:ident, degrees [$($degree:literal),*], $work:expr) => {
-        $(if const { $crate::law::unrolls::<T>() } && $stage.is_plain($degree + 1) {
+        $(if T::UNROLLS && $stage.is_plain($degree + 1) {
             pinned!(@Some($degree + 1), $stage, $rates, $work)
         } else)* {
             pinned!(@None, $stage, $rates, $work)

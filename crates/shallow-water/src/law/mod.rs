@@ -405,8 +405,3 @@ impl Dynamics<3, FIELDS> for ShallowWater {
         );
     }
 }
-
-/// Whether these lanes get unrolled code. Few processors have only two, and it is slow to compile.
-const fn unrolls<T: Lanes>() -> bool {
-    T::WIDTH > 2
-}

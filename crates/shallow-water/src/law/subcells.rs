@@ -15,7 +15,7 @@ use super::flux::Trace;
 use super::reconstruction::{Primitive, bed, reconstruct};
 use super::steps::sill;
 use super::turning::DISCHARGE;
-use super::{ShallowWater, ramp, unrolls};
+use super::{ShallowWater, ramp};
 
 /// Between subcells, water comes to keep its head as a step passes these shares of its depth...
 const HIGH_STEP: [f64; 2] = [0.1, 0.2];
@@ -75,10 +75,10 @@ impl ShallowWater {
     ) {
         match (self.subcells.len(), bends) {
             // Unrolled, at the degrees that suit most coasts.
-            (3, None) if const { unrolls::<T>() } => {
+            (3, None) if T::UNROLLS => {
                 outlined!(zero, self.line_inflows::<T, 3>(zero, (3, order), None, line))
             }
-            (4, None) if const { unrolls::<T>() } => {
+            (4, None) if T::UNROLLS => {
                 outlined!(zero, self.line_inflows::<T, 4>(zero, (4, order), None, line))
             }
             (n, _) => {

@@ -10,7 +10,7 @@ use proptest::sample::select;
 use crate::random::{distance, flows, lines, meshes, problem, ripples, run, schemes, seeded};
 
 proptest! {
-    #![proptest_config(seeded(48))]
+    #![proptest_config(seeded(10))]
 
     #[test]
     fn volume_is_conserved_within_walls(mesh in meshes(), scheme in schemes(), flow in flows()) {

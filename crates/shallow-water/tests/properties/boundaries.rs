@@ -23,7 +23,7 @@ fn fitting(water: Water, inwards: f64) -> Vec<Boundary> {
 }
 
 proptest! {
-    #![proptest_config(seeded(6))]
+    #![proptest_config(seeded(2))]
 
     #[test]
     fn a_uniform_state_survives_each_fitting_boundary(scheme in schemes(), degree in 1_usize..=4, h in 0.5..2.0_f64, drift in -1.0..1.0) {

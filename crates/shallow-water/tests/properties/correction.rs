@@ -159,7 +159,7 @@ const KINDS: [(Entropy, EntropyBalance); 4] = [
 const ROUND_OFF: f64 = 1e-12;
 
 proptest! {
-    #![proptest_config(seeded(48))]
+    #![proptest_config(seeded(10))]
 
     #[test]
     fn the_conservative_correction_meets_the_cell_equality(sample in samples()) {

@@ -7,7 +7,7 @@ use gfq_shallow_water::{
 use proptest::prelude::*;
 
 use crate::random::{
-    distance, flows, mapped_meshes, problem, ripples, run, schemes, seeded, spheres,
+    distance, flows, mapped_meshes, problem, ripples, run, schemes, seeded, simd_levels, spheres,
 };
 
 fn curved_meshes() -> impl Strategy<Value = Mesh> {
@@ -20,7 +20,7 @@ fn unit(mesh: &Mesh, site: &Site) -> [f64; 2] {
 }
 
 proptest! {
-    #![proptest_config(seeded(40))]
+    #![proptest_config(seeded(8))]
 
     #[test]
     fn lakes_stay_at_rest(mesh in curved_meshes(), scheme in schemes(), bed in ripples(), has_shores: bool) {
@@ -86,7 +86,7 @@ proptest! {
             problem.forcing.wind = Some([30.0.into(), 50.0.into()]);
             run(problem, 0.003)
         };
-        let runs: Vec<Simulation> = SimdLevel::available().into_iter().zip(1..).map(outcome).collect();
+        let runs: Vec<Simulation> = simd_levels().zip(1..).map(outcome).collect();
         for other in &runs[1..] {
             prop_assert_eq!(distance(other, |site| runs[0].water(site.index)), 0.0);
         }
@@ -94,7 +94,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(seeded(12))]
+    #![proptest_config(seeded(3))]
 
     #[test]
     fn the_correction_with_relaxation_keeps_the_energy(mesh in curved_meshes(), flow in flows()) {

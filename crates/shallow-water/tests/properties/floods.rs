@@ -304,18 +304,17 @@ fn available_energy(simulation: &Simulation) -> f64 {
 
 #[test]
 fn floods_make_no_energy_keep_their_volume_and_do_not_stall() {
-    check_many(floods(), 300);
+    check_many(floods(), 60);
 }
 
 #[test]
 fn so_do_floods_on_curved_meshes() {
-    check_many(curved_floods(), 150);
+    check_many(curved_floods(), 30);
 }
 
-/// `GFQ_FLOODS` asks for more of them.
 fn check_many(kind: impl Strategy<Value = Flood>, count: u32) {
-    let count = std::env::var("GFQ_FLOODS").map_or(count, |count| count.parse().unwrap());
     let mut runner = TestRunner::new(seeded(count));
+    let count = runner.config().cases;
     let floods: Vec<Flood> =
         (0..count).map(|_| kind.new_tree(&mut runner).unwrap().current()).collect();
     let outcomes: Vec<_> = floods.par_iter().map(Flood::check).collect();

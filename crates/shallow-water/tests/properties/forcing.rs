@@ -7,7 +7,9 @@ use gfq_shallow_water::{
 use proptest::prelude::*;
 
 use crate::floods::{floods, powers_of_ten};
-use crate::random::{distance, flows, meshes, problem, ripples, run, schemes, seeded, squares};
+use crate::random::{
+    distance, flows, meshes, problem, ripples, run, schemes, seeded, simd_levels, squares,
+};
 
 const GRAVITY: f64 = 9.81;
 
@@ -29,7 +31,7 @@ fn storm(mesh: &Mesh) -> Forcing {
 }
 
 proptest! {
-    #![proptest_config(seeded(std::env::var("GFQ_FLOODS").map_or(100, |count| count.parse().unwrap())))]
+    #![proptest_config(seeded(20))]
 
     #[test]
     fn forced_floods_keep_their_budget_and_do_not_stall(
@@ -80,7 +82,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(seeded(32))]
+    #![proptest_config(seeded(7))]
 
     #[test]
     fn water_under_any_air_pressure_stays_at_rest(mesh in meshes(), scheme in schemes(), bed in ripples(), air in ripples()) {
@@ -97,23 +99,26 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(seeded(24))]
+    #![proptest_config(seeded(5))]
 
+    /// Some first attempts at a step end in NaN, which lanes of different widths spread differently.
     #[test]
     fn threads_and_vector_instructions_change_no_bit_of_a_storm(mesh in squares(), scheme in schemes(), flow in flows(), periodic: bool) {
-        let result = |bands, simd| {
+        let result = |simd, bands| {
             let mut problem = problem(&mesh, scheme, |site| flow.at(site.x, site.y));
             if scheme.limiter == Limiter::Auto {
                 problem.set_water(|site, _, water| if site.x + site.y < 0.7 { water } else { Water::still(0.0) });
             }
             problem.boundaries = Boundaries::all(if periodic { Boundary::Periodic } else { Boundary::Open });
             (problem.scheme.bands, problem.scheme.simd, problem.forcing) = (Some(bands), simd, storm(&mesh));
-            let simulation = run(problem, 0.003);
+            let mut simulation = Simulation::new(problem).unwrap();
+            // The free sources drive films so fast that a few cases would need hundreds of steps.
+            (0..25).for_each(|_| simulation.step(0.003).unwrap());
             (Vec::from_iter(mesh.sites().map(|site| simulation.water(site.index))), simulation.progress())
         };
-        let expected = result(1, SimdLevel::default());
-        for (number, simd) in SimdLevel::available().into_iter().enumerate() {
-            prop_assert!(result(2 + number, simd) == expected, "{simd:?}");
+        let expected = result(SimdLevel::default(), 1);
+        for (simd, bands) in simd_levels().zip(1..) {
+            prop_assert!(result(simd, bands) == expected, "{simd:?}");
         }
     }
 }

@@ -3,21 +3,27 @@
 use std::f64::consts::TAU;
 
 use gfq_shallow_water::{
-    Entropy, Flux, Ground, Limiter, Mesh, Physics, Problem, Quadrature, Scheme, Simulation, Site,
-    Water,
+    Entropy, Flux, Ground, Limiter, Mesh, Physics, Problem, Quadrature, Scheme, SimdLevel,
+    Simulation, Site, Water,
 };
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
+/// This many cases, times `GFQ_REPEAT`, which `just verify` sets. The first ones are always the same.
 pub fn seeded(cases: u32) -> ProptestConfig {
     ProptestConfig {
-        cases,
+        cases: cases * std::env::var("GFQ_REPEAT").map_or(1, |times| times.parse().unwrap()),
         rng_seed: RngSeed::Fixed(2024),
         failure_persistence: None,
         max_shrink_iters: 0,
         ..Default::default()
     }
+}
+
+/// Lanes of width 1 and 8 that any processor runs, and all that this one has.
+pub fn simd_levels() -> impl Iterator<Item = SimdLevel> {
+    SimdLevel::PORTABLE.into_iter().chain(SimdLevel::available())
 }
 
 /// A smooth function of period one in x and y, between -1 and 1.

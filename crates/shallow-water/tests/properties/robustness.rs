@@ -10,7 +10,7 @@ use proptest::sample::select;
 use crate::random::{distance, meshes, noise, problem, ripples, run, schemes, seeded};
 
 proptest! {
-    #![proptest_config(seeded(96))]
+    #![proptest_config(seeded(20))]
 
     #[test]
     fn dam_breaks_over_random_beds_run_to_their_end(
@@ -84,7 +84,7 @@ fn ripples_do_not_grow_over_a_bed_that_the_nodes_do_not_resolve() {
 }
 
 proptest! {
-    #![proptest_config(seeded(48))]
+    #![proptest_config(seeded(10))]
 
     /// The depths are unrelated from node to node, and either agree or differ across faces.
     #[test]

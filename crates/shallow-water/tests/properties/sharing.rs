@@ -10,7 +10,7 @@ use gfq_shallow_water::{
 use proptest::prelude::*;
 
 use crate::floods::{curved_floods, floods};
-use crate::random::{noise, seeded};
+use crate::random::{noise, seeded, simd_levels};
 
 fn after_steps(problem: Problem, steps: usize) -> Simulation {
     let mut simulation = Simulation::new(problem).unwrap();
@@ -98,7 +98,7 @@ fn on_ranks<R: Send>(count: usize, work: impl Fn(Ranks) -> R + Sync) -> Vec<R> {
 }
 
 proptest! {
-    #![proptest_config(seeded(120))]
+    #![proptest_config(seeded(24))]
 
     #[test]
     fn an_element_does_not_depend_on_those_that_share_its_block(flood in prop_oneof![3 => floods(), 1 => curved_floods()], soaks: bool) {
@@ -113,14 +113,14 @@ proptest! {
             outcome(&after_steps(problem, 6))
         };
         let expected = result(SimdLevel::default(), 1);
-        for simd in SimdLevel::available() {
+        for simd in simd_levels() {
             prop_assert!(result(simd, 2) == expected, "{simd:?}");
         }
     }
 }
 
 proptest! {
-    #![proptest_config(seeded(10))]
+    #![proptest_config(seeded(2))]
 
     /// The meshes are wide enough for several strips.
     #[test]

@@ -5,10 +5,12 @@ use gfq_shallow_water::{
 };
 use proptest::prelude::*;
 
-use crate::random::{distance, flows, lines, meshes, problem, run, schemes, seeded, squares};
+use crate::random::{
+    distance, flows, lines, meshes, problem, run, schemes, seeded, simd_levels, squares,
+};
 
 proptest! {
-    #![proptest_config(seeded(32))]
+    #![proptest_config(seeded(7))]
 
     #[test]
     fn a_mirrored_flow_gives_the_mirrored_result(mesh in meshes(), scheme in schemes(), flow in flows()) {
@@ -64,7 +66,7 @@ proptest! {
             (bits, simulation.progress(), simulation.budget())
         };
         let expected = result(1, 1, SimdLevel::default());
-        for (number, simd) in SimdLevel::available().into_iter().enumerate() {
+        for (number, simd) in simd_levels().enumerate() {
             prop_assert!(result(2, 2 + number, simd) == expected, "{simd:?}");
         }
     }

@@ -227,6 +227,14 @@ fn around(value: f64, share: f64) -> [f64; 2] {
     [value - share * value.abs(), value + share * value.abs()]
 }
 
+/// The verdict that stands for several.
+pub fn worst<'a>(judgements: impl Iterator<Item = &'a Judgement> + Clone) -> Verdict {
+    let has = |verdict: &Verdict| judgements.clone().any(|it| it.verdict == *verdict);
+    let order =
+        [Verdict::Fails, Verdict::Differs, Verdict::Holds, Verdict::Skipped, Verdict::RoundOff];
+    order.into_iter().find(has).unwrap_or(Verdict::Holds)
+}
+
 /// "12 hold, 1 differs", and so on.
 pub fn tally<'a>(judgements: impl Iterator<Item = &'a Judgement> + Clone) -> String {
     let words = [

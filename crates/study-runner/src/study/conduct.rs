@@ -8,7 +8,7 @@ use gfq_plot::Figure;
 use rayon::prelude::*;
 
 use super::Options;
-use super::claim::{Claim, Judgement, Verdict};
+use super::claim::{Claim, Judgement, Verdict, worst};
 use super::control::{self, Control, Effect};
 use super::experiment::Experiment;
 use super::perform::{Job, Results};
@@ -19,7 +19,7 @@ const CONTROLS: &str = "controls.csv";
 /// What became of an experiment.
 pub struct Outcome {
     pub judgements: Vec<Judgement>,
-    /// Empty under `--set`, and for claims that could not be judged.
+    /// Empty under `--set` or `--no-controls`, and for claims that could not be judged.
     pub effects: Vec<Effect>,
     /// The readable table, if the runs took place.
     pub table: String,
@@ -35,12 +35,7 @@ type Hearing = (Result<Results>, Vec<Vec<Judgement>>);
 impl Outcome {
     /// The worst of its verdicts.
     pub fn verdict(&self) -> Verdict {
-        let has = |verdict| self.judgements.iter().any(|it| it.verdict == verdict);
-        if self.fault().is_some() {
-            return Verdict::Fails;
-        }
-        let worst = [Verdict::Fails, Verdict::Differs, Verdict::Holds, Verdict::Skipped];
-        worst.into_iter().find(|&verdict| has(verdict)).unwrap_or(Verdict::Holds)
+        if self.fault().is_some() { Verdict::Fails } else { worst(self.judgements.iter()) }
     }
 
     /// Why it fails, other than by a claim.
@@ -105,7 +100,7 @@ pub fn conduct(
     let job = Job { experiment, options, bands, layers: options.overrides, only_for: None };
     let claims: Vec<&Claim> = experiment.claims.iter().collect();
     let (results, judgements) = hear(&job, &claims, options.overrides).map_err(blame)?;
-    let controls = if options.overrides.is_empty() { &experiment.controls[..] } else { &[] };
+    let controls = if options.runs_controls { &experiment.controls[..] } else { &[] };
     let effects = in_order(controls.par_iter().map(|control| apply(control, &job, &judgements)));
     let mut outcome = Outcome {
         effects: effects.map_err(blame)?.into_iter().flatten().collect(),

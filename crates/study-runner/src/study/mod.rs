@@ -15,6 +15,7 @@ mod quantity;
 mod report;
 mod selection;
 mod sweep;
+mod terminal;
 
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -25,9 +26,9 @@ use gfq_formats::atomic;
 use gfq_formats::text_table::TextTable;
 use rayon::prelude::*;
 
-use self::claim::{Judgement, Verdict, tally};
+use self::claim::Verdict;
 use self::conduct::{Outcome, conduct};
-use self::experiment::Experiment;
+use self::experiment::{Experiment, Study};
 
 const EXPERIMENTS_A_THREAD: usize = 12;
 
@@ -38,6 +39,9 @@ pub struct Options<'a> {
     pub overrides: &'a [Node],
     /// Whether pictures leave out the curves of data files.
     pub shareable: bool,
+    pub runs_controls: bool,
+    /// Whether the terminal shows every repetition of a claim.
+    pub verbose: bool,
 }
 
 impl Options<'_> {
@@ -55,6 +59,18 @@ pub fn list() -> Result<String> {
     Ok(table.aligned())
 }
 
+/// One experiment, or a group of those that are built in.
+fn named(argument: &str) -> Result<Vec<Experiment>> {
+    let is_member: fn(&Experiment) -> bool = match argument.to_lowercase().as_str() {
+        "all" => |_| true,
+        "figures" => |it| it.name.starts_with("fig"),
+        "rates" => |it| matches!(it.study, Study::Convergence | Study::SteadyConvergence),
+        _ => return Ok(vec![Experiment::load(argument)?]),
+    };
+    let all = library::names().into_iter().map(Experiment::load).collect::<Result<Vec<_>>>()?;
+    Ok(all.into_iter().filter(is_member).collect())
+}
+
 /// Runs experiments, adds what the terminal should show to `text`, and returns those that fail.
 pub fn reproduce(
     arguments: &[String],
@@ -63,10 +79,9 @@ pub fn reproduce(
 ) -> Result<Vec<String>> {
     let is_all = |argument: &String| argument.eq_ignore_ascii_case("all");
     let mut experiments: Vec<Experiment> = Vec::new();
-    for argument in arguments.iter().flat_map(|argument| {
-        if is_all(argument) { library::names() } else { vec![argument.as_str()] }
-    }) {
-        let mut experiment = Experiment::load(argument)?;
+    for mut experiment in
+        arguments.iter().map(|it| named(it)).collect::<Result<Vec<_>>>()?.into_iter().flatten()
+    {
         options.overrides.iter().try_for_each(|layer| experiment.check_override(layer))?;
         if !options.overrides.is_empty() {
             experiment.title += &format!(", with {}", options.written_overrides(" "));
@@ -78,8 +93,8 @@ pub fn reproduce(
                 return Err(Error::new(
                     ErrorKind::Input,
                     format!(
-                        "{argument} and {} would share a folder of results; rename one",
-                        other.sources[0].name
+                        "{} and {} would share a folder of results; rename one",
+                        experiment.sources[0].name, other.sources[0].name
                     ),
                 ));
             }
@@ -89,7 +104,7 @@ pub fn reproduce(
 
     let mut failed = Vec::new();
     for (experiment, outcome) in experiments.iter().zip(&outcomes) {
-        *text += &describe(experiment, outcome, experiments.len() == 1);
+        *text += &terminal::describe(experiment, outcome, experiments.len() == 1, options.verbose);
         if outcome.verdict() == Verdict::Fails {
             let why = outcome.fault().map(|why| format!(" ({why})")).unwrap_or_default();
             failed.push(format!("{}{why}", experiment.name));
@@ -111,38 +126,4 @@ fn conduct_all(experiments: &[Experiment], options: &Options) -> Result<Vec<Outc
     let outcomes: BTreeMap<_, _> =
         queue.map(|(number, experiment)| (number, conduct(experiment, options, bands))).collect();
     outcomes.into_values().collect()
-}
-
-/// A lone experiment is shown in full. Among several, only claims that do not hold are listed.
-fn describe(experiment: &Experiment, outcome: &Outcome, in_full: bool) -> String {
-    let mut text = format!(
-        "{}: {} ({})\n",
-        experiment.name,
-        experiment.title,
-        tally(outcome.judgements.iter())
-    );
-    if in_full {
-        text += &format!("\n{}\n", outcome.table);
-    }
-    let mut last_note = "";
-    for judgement in
-        outcome.judgements.iter().filter(|judgement| in_full || judgement.verdict != Verdict::Holds)
-    {
-        let (claim, Judgement { expected, measured, verdict, note, .. }) =
-            (judgement.claim(), judgement);
-        text += &format!(
-            "  {:7} {claim}: {}expected {expected}\n",
-            verdict.name(),
-            if measured.is_empty() { String::new() } else { format!("{measured}; ") }
-        );
-        if *verdict != Verdict::Holds && note != last_note {
-            text += &format!("          {note}\n");
-            last_note = note;
-        }
-    }
-    for effect in outcome.effects.iter().filter(|effect| in_full || !effect.bites()) {
-        text +=
-            &format!("  control {}: {}: {}\n", effect.control, effect.statement, effect.describe());
-    }
-    text
 }

@@ -1,7 +1,9 @@
 //! Carrying out the runs of an experiment, and gathering what they show.
 
+use std::collections::BTreeMap;
+
 use gfq_case::unstable::{
-    self, Curve, HISTORY, Node, Plan, Result, above_round_off, exact, in_order,
+    self, Choice, Curve, HISTORY, Node, Plan, Result, above_round_off, exact, in_order,
 };
 use gfq_case::{Case, Error, ErrorKind, Terminal};
 use gfq_formats::text_table::TextTable;
@@ -173,6 +175,8 @@ fn of_curves(job: &Job, curves: &[Curve], trials: &[Trial]) -> Result<Results> {
             });
         }
     }
+    let levels =
+        curves.iter().map(|it| (format!("{} {}", it.variable, it.precision.name()), it.round_off));
     let (subjects, experiment) = (job.subjects(trials)?, job.experiment);
     let draw = |spec: &PanelSpec| {
         if spec.shows_value() {
@@ -187,7 +191,7 @@ fn of_curves(job: &Job, curves: &[Curve], trials: &[Trial]) -> Result<Results> {
     Ok(Results {
         findings,
         readable: unstable::readable_table(curves),
-        tables: vec![("errors.csv", unstable::csv_table(curves))],
+        tables: vec![("errors.csv", unstable::csv_table(curves)), round_off_table(levels)],
         panels: if panels.is_empty() { unstable::plain_panels(curves) } else { panels },
     })
 }
@@ -240,12 +244,26 @@ fn of_trials(job: &Job, trials: &[Trial]) -> Result<Results> {
         readable.push(short);
         full.push(long);
     }
-    let mut tables = vec![("measures.csv", full)];
+    let mut tables = vec![
+        ("measures.csv", full),
+        round_off_table(experiment.measures.iter().map(|it| (it.name.clone(), it.round_off))),
+    ];
     if experiment.panels.iter().any(PanelSpec::shows_history) {
         tables.push(("budget.csv", budget_table(trials)));
     }
     let panels = in_order(job.panels().par_iter().map(|spec| spec.draw(&subjects, job)))?.concat();
     Ok(Results { findings, readable, tables, panels })
+}
+
+/// For each result, the size below which a change is round-off. `gfq diff` reads it.
+fn round_off_table(levels: impl Iterator<Item = (String, f64)>) -> (&'static str, TextTable) {
+    let mut largest = BTreeMap::<String, f64>::new();
+    for (result, level) in levels {
+        largest.entry(result).and_modify(|it| *it = it.max(level)).or_insert(level);
+    }
+    let mut table = TextTable::new(["result", "round_off"]);
+    largest.into_iter().for_each(|(result, level)| table.push([result, format!("{level:.0e}")]));
+    ("round-off.csv", table)
 }
 
 fn budget_table(trials: &[Trial]) -> TextTable {

@@ -1,4 +1,4 @@
-//! Every experiment's claims hold, its table is the one in `golden/`, and `reports/` is current.
+//! The check that an experiment's claims hold, its table is the one in `golden/`, and `reports/` is current.
 //!
 //! Both are made with all the data. What needs a file that `GFQ_DATA` lacks is left unchecked.
 
@@ -10,12 +10,20 @@ use crate::sandbox::{Sandbox, checked_out, checkout};
 
 const NO_DATA: &str = "no data";
 
+#[derive(Clone, Copy)]
+#[expect(dead_code, reason = "each of the two test programs uses one")]
+pub enum Scope {
+    All,
+    /// These arguments of `gfq reproduce`.
+    Only(&'static str),
+}
+
 fn cells(line: &str) -> Vec<&str> {
     line.split("  ").map(str::trim).filter(|cell| !cell.is_empty()).collect()
 }
 
 /// A line for each cell that differs between two aligned tables of the same shape.
-fn moves(before: &str, after: &str) -> Vec<String> {
+pub fn moves(before: &str, after: &str) -> Vec<String> {
     let header = cells(after.lines().next().unwrap_or(""));
     let mut found = Vec::new();
     for (old, new) in before.lines().map(cells).zip(after.lines().map(cells)) {
@@ -54,7 +62,7 @@ fn lacking_data(fresh: &Path) -> BTreeSet<PathBuf> {
     files(fresh).into_iter().filter(has_skipped).map(|file| file.parent().unwrap().into()).collect()
 }
 
-fn golden_complaints(fresh: &Path, lacking: &BTreeSet<PathBuf>) -> Vec<String> {
+fn changed_tables(fresh: &Path, lacking: &BTreeSet<PathBuf>) -> Vec<String> {
     let (folder, mut complaints) = (checkout().join("golden"), Vec::new());
     for file in files(fresh).iter().filter(|file| file.ends_with("table.txt")) {
         let (experiment, table) = (file.parent().unwrap(), fs::read_to_string(fresh.join(file)));
@@ -80,21 +88,26 @@ fn golden_complaints(fresh: &Path, lacking: &BTreeSet<PathBuf>) -> Vec<String> {
             complaints.extend(moved.iter().map(|line| format!("  {line}")));
         }
     }
+    complaints
+}
+
+fn orphans(fresh: &Path, lacking: &BTreeSet<PathBuf>) -> Vec<String> {
     let is_orphan = |file: &PathBuf| {
         let name = file.with_extension("");
         file.extension().unwrap() == "snap"
             && !lacking.contains(&name)
             && !fresh.join(name).join("table.txt").exists()
     };
-    let orphans = files(&folder).into_iter().filter(is_orphan);
-    complaints
-        .extend(orphans.map(|file| format!("golden/{} belongs to no experiment", file.display())));
-    complaints
+    let orphans = files(&checkout().join("golden")).into_iter().filter(is_orphan);
+    orphans.map(|file| format!("golden/{} belongs to no experiment", file.display())).collect()
 }
 
-fn stale_reports(fresh: &Path, lacking: &BTreeSet<PathBuf>) -> Vec<String> {
+fn stale_reports(
+    fresh: &Path,
+    names: &BTreeSet<PathBuf>,
+    lacking: &BTreeSet<PathBuf>,
+) -> Vec<String> {
     let committed = checkout().join("reports");
-    let names = &files(fresh) | &files(&committed);
     let size: u64 =
         files(fresh).iter().map(|file| fresh.join(file).metadata().unwrap().len()).sum();
     assert!(size < 5_000_000, "the reports take {size} bytes");
@@ -107,32 +120,29 @@ fn stale_reports(fresh: &Path, lacking: &BTreeSet<PathBuf>) -> Vec<String> {
         fs::read_to_string(fresh.join(file)).ok() != stored.exists().then(|| checked_out(&stored))
     };
     let stale = names.iter().filter(is_comparable).filter(is_stale);
-    stale.map(|file| format!("reports/{} is stale; run `just reports`", file.display())).collect()
+    stale.map(|file| format!("reports/{} is stale; run `just review`", file.display())).collect()
 }
 
-#[test]
-fn all_experiments_reproduce() {
+/// Runs the experiments, and compares what they write with the checkout.
+pub fn check(scope: Scope) {
     let sandbox = Sandbox::new();
-    let mut command = sandbox.shell("gfq reproduce all --shareable");
+    let arguments = if let Scope::Only(arguments) = scope { arguments } else { "all" };
+    let mut command = sandbox.shell(&format!("gfq reproduce {arguments} --shareable"));
     command.envs(std::env::var_os("GFQ_DATA").map(|data| ("GFQ_DATA", checkout().join(data))));
     let (run, fresh) = (command.output().unwrap(), sandbox.path("reports"));
     let lacking = lacking_data(&fresh);
-    // `.ci/run` reads this.
-    let names = Vec::from_iter(lacking.iter().map(|name| name.to_str().unwrap())).join(" ");
-    fs::write(Path::new(env!("CARGO_TARGET_TMPDIR")).join("lacking-data.txt"), names).unwrap();
-    let mut complaints =
-        [golden_complaints(&fresh, &lacking), stale_reports(&fresh, &lacking)].concat();
+    let mut complaints = changed_tables(&fresh, &lacking);
+    let mut compared = files(&fresh);
+    if let Scope::All = scope {
+        // `.ci/run` reads this.
+        let names = Vec::from_iter(lacking.iter().map(|name| name.to_str().unwrap())).join(" ");
+        fs::write(Path::new(env!("CARGO_TARGET_TMPDIR")).join("lacking-data.txt"), names).unwrap();
+        complaints.extend(orphans(&fresh, &lacking));
+        compared.extend(files(&checkout().join("reports")));
+    }
+    complaints.extend(stale_reports(&fresh, &compared, &lacking));
     if !run.status.success() {
         complaints.push(String::from_utf8_lossy(&[run.stdout, run.stderr].concat()).into());
     }
     assert!(complaints.is_empty(), "\n{}", complaints.join("\n"));
-}
-
-#[test]
-fn a_change_is_named_by_its_row_and_column() {
-    let before = "run  peak  drift\nWB, p=2  1.5  round-off\n";
-    assert_eq!(
-        moves(before, &before.replace("1.5", "1.25")),
-        ["WB, p=2: peak (column 2) moved from 1.5 to 1.25"]
-    );
 }

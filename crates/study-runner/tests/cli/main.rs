@@ -3,15 +3,16 @@
 mod bad_input;
 mod commands;
 mod curved;
+mod diff;
 mod experiments;
 mod fields;
+mod figures;
 mod files;
 mod folders;
 mod forcing;
 mod gauges;
 mod golden;
 mod inflows;
-mod manual;
 mod maps;
 mod outputs;
 mod restart;

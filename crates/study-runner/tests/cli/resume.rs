@@ -115,20 +115,47 @@ fn a_damaged_or_later_checkpoint_is_refused() {
     }
 }
 
+fn stored(release: &str, name: &str) -> Vec<u8> {
+    std::fs::read(checkout().join("crates/study-runner/tests/stored").join(release).join(name))
+        .unwrap()
+}
+
+/// The `inputs` and the folder of a run that a release left, which has some `logs` besides the usual ones.
+fn stopped(release: &str, inputs: &[&str], logs: &[&str]) -> Sandbox {
+    let sandbox = Sandbox::new();
+    inputs.iter().for_each(|name| sandbox.write(name, stored(release, name)));
+    for name in ["checkpoint.gfq", "budget.csv", "gauges.csv", "solution.nc"].iter().chain(logs) {
+        sandbox.write(&format!("out/{name}"), stored(release, name));
+    }
+    sandbox
+}
+
+/// Release 2 ran to t = 10, with a shore, rain, a section and maps. `unbroken-gauges.csv` is its run to t = 20.
+#[test]
+fn a_run_of_release_2_goes_on_as_it_would_have() {
+    let sandbox = stopped("release-2", &["case.toml", "unbroken-gauges.csv"], &["sections.csv"]);
+    sandbox.succeeds("gfq run case.toml --resume --set time.end=20");
+    for log in ["budget.csv", "gauges.csv", "sections.csv"] {
+        assert!(
+            sandbox.bytes(&format!("out/{log}")).starts_with(&stored("release-2", log)),
+            "{log}"
+        );
+    }
+    let [resumed, unbroken] =
+        ["out/gauges.csv", "unbroken-gauges.csv"].map(|it| sandbox.column(it, "surface"));
+    assert_eq!(resumed.len(), 5);
+    // A tenth of the tide's amplitude leaves room for a better scheme on so few cells.
+    approx::assert_abs_diff_eq!(resumed[..], unbroken[..], epsilon = 5e-3);
+    let [start, end, out, rain] =
+        ["volume_start", "volume_end", "volume_out", "volume_added"].map(|key| sandbox.total(key));
+    assert!((end + out - start).abs() < 1e-12 && (rain - 1e-4 * 72.0 * 20.0).abs() < 1e-12);
+}
+
 /// Release 1 was interrupted at t = 100.6, over a rough bed that it sampled.
 #[test]
 fn a_run_of_release_1_goes_on_over_the_bed_that_it_had() {
-    let stored = |name: &str| {
-        std::fs::read(checkout().join("crates/study-runner/tests/stored/release-1").join(name))
-            .unwrap()
-    };
-    let sandbox = Sandbox::new();
-    for name in ["case.toml", "bed.csv"] {
-        sandbox.write(name, stored(name));
-    }
-    for name in ["checkpoint.gfq", "budget.csv", "gauges.csv", "solution.nc"] {
-        sandbox.write(&format!("out/{name}"), stored(name));
-    }
+    let stored = |name: &str| stored("release-1", name);
+    let sandbox = stopped("release-1", &["case.toml", "bed.csv"], &[]);
     sandbox.complains(
         2,
         "gfq run case.toml --resume --set scheme.bed_sampling=mean",

@@ -1,7 +1,7 @@
 //! Every case, experiment and command in the manual works.
 //!
 //! A block whose first line is `# NAME.toml` or `# NAME.csv` is saved under that name. A TOML block
-//! without one is a case, and is run. A shell line is run here, unless CI runs it word for word.
+//! without one is a case, and is run. A shell line is run here, unless CI runs it word for word, with or without more arguments.
 
 use std::fs;
 
@@ -42,9 +42,11 @@ fn everything_shown_in_the_manual_runs() {
                 ("text", _) => Vec::new(),
                 _ => panic!("{} has a block of {language}, which nothing checks", page.display()),
             };
-            for line in
-                lines.into_iter().filter(|line| !script.lines().any(|known| known.trim() == *line))
-            {
+            for line in lines.into_iter().filter(|line| {
+                !script
+                    .lines()
+                    .any(|known| format!("{} ", known.trim()).starts_with(&format!("{line} ")))
+            }) {
                 assert!(line.starts_with("gfq "), "{}: add `{line}` to .ci/run", page.display());
                 sandbox.succeeds(line);
                 ran += 1;

@@ -1,0 +1,13 @@
+//! The long tests, which `just verify` adds to those of `cargo test`.
+
+#[path = "../cli/golden.rs"]
+mod golden;
+mod manual;
+#[path = "../cli/sandbox.rs"]
+#[expect(dead_code, reason = "the tests in `cli` use the rest")]
+mod sandbox;
+
+#[test]
+fn all_experiments_reproduce_and_fail_under_their_controls() {
+    golden::check(golden::Scope::All);
+}
