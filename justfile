@@ -16,10 +16,10 @@ rates:
 test *arguments:
     cargo test "$@"
 
-# Run those on five times the random cases, then every experiment with its controls, and the manual
+# Run those on five times the random cases, then every experiment with its controls, long runs, and the manual
 verify:
     GFQ_REPEAT=5 cargo test
-    cargo test --test verify
+    cargo test --test verify --test memory
 
 # Run the solver's tests with overflow checks and debug assertions
 checked:
@@ -87,7 +87,7 @@ rerun names="":
 # Check formatting, lints and the libraries' documentation
 lint:
     cargo fmt --all --check
-    cargo clippy --workspace --all-targets --test verify -- -D warnings
+    cargo clippy --workspace --all-targets --test verify --test memory -- -D warnings
     RUSTDOCFLAGS="-D warnings" cargo doc --no-deps --lib
 
 # Check all Python with ruff, and the package and the model with mypy

@@ -50,13 +50,13 @@ fn round_off_is_summed_up_and_anything_larger_is_a_difference() {
 fn verdicts_come_first_then_orders_then_numbers_by_size() {
     let sandbox = compared("");
     sandbox.write("case.toml", POND.replace("0.1*exp", "0.2*exp"));
-    sandbox.write("orders.toml", format!("{ORDERS}set = {{ constants.q = 3 }}"));
+    sandbox.write("orders.toml", format!("{ORDERS}set = {{ initial.equilibrium.discharge = 3 }}"));
     sandbox.exits(1, "gfq reproduce runs.toml orders.toml --out new");
     let printed = sandbox.exits(1, "gfq diff old new").out;
     let parts = [
         "Verdicts: 1",
-        "holds (1.04",
-        "fails (1.09",
+        "holds (1.05",
+        "fails (1.1)",
         "Orders: 2",
         "Other numbers: 5",
         "error of",

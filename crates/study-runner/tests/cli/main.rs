@@ -2,7 +2,6 @@
 
 mod bad_input;
 mod commands;
-mod curved;
 mod diff;
 mod experiments;
 mod fields;
@@ -12,12 +11,10 @@ mod folders;
 mod forcing;
 mod gauges;
 mod golden;
-mod inflows;
 mod maps;
 mod outputs;
 mod restart;
 mod resume;
-mod rivers;
+#[expect(dead_code, reason = "the tests in `verify` use the rest")]
 mod sandbox;
-mod terrain;
 mod warnings;

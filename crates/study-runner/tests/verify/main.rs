@@ -1,11 +1,16 @@
 //! The long tests, which `just verify` adds to those of `cargo test`.
 
+mod curved;
 #[path = "../cli/golden.rs"]
 mod golden;
+mod inflows;
 mod manual;
+mod overrides;
+mod rivers;
 #[path = "../cli/sandbox.rs"]
 #[expect(dead_code, reason = "the tests in `cli` use the rest")]
 mod sandbox;
+mod terrain;
 
 #[test]
 fn all_experiments_reproduce_and_fail_under_their_controls() {
