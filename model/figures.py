@@ -1,13 +1,13 @@
 """The runs of each figure and what is measured on them. A figure yields rows of (result, labels, value)."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 
 import cases
 import numpy as np
-from scheme import Array, Axis, Problem, Scheme, advance, steady_state
+from scheme import Array, Axis, Flux, Problem, Scheme, advance, steady_state
 
 Rows = Iterator[tuple[str, str, float]]
 Case = Callable[[int, int], Problem]  # from a degree and a number of cells
@@ -17,6 +17,21 @@ WB_EC = Scheme("global-flux", entropy_balance="analytic")
 MODIFIED = Scheme("global-flux", "interpolated")
 SCHEMES = {"NWB": NWB, "WB": WB, "WB-EC": WB_EC}
 VORTEX_SCHEMES = {"WB": MODIFIED, "NWB": Scheme("collocated", "unbalanced")}
+
+
+@dataclass(frozen=True)
+class Options:
+    """What can be changed in every run of a figure. The stored values are those of the defaults."""
+
+    flux: Flux = "rusanov"
+    width: float | None = None  # of every pulse; None keeps each figure's own
+
+    def advance(self, U: Array, problem: Problem, scheme: Scheme, duration: float, cfl: float = 0.25) -> Array:
+        return advance(U, problem, replace(scheme, flux=self.flux), duration, cfl)
+
+    def bell(self, distance: Array, width: float) -> Array:
+        """The shape exp(-(distance / width)²) of a pulse."""
+        return np.exp(-((distance / (self.width or width)) ** 2))
 
 
 def errors(U: Array, problem: Problem, variable: str, labels: str) -> Rows:
@@ -35,10 +50,10 @@ def steady_errors(case: Case, *variables: str) -> Rows:
             yield from errors(U, problem, variable, f"double;p={p};N={cells}")
 
 
-def evolved_errors(case: Case, variable: str, end: float) -> Rows:
+def evolved_errors(options: Options, case: Case, variable: str, end: float) -> Rows:
     for name, p, cells in product(("WB", "NWB"), (1, 2, 3), (25, 50)):
         problem = case(p, cells)
-        U = advance(problem.base, problem, SCHEMES[name], end)
+        U = options.advance(problem.base, problem, SCHEMES[name], end)
         yield from errors(U, problem, variable, f"{name};p={p};N={cells}")
 
 
@@ -48,13 +63,19 @@ def raised(U: Array, by: Array) -> Array:
 
 
 def pulses(
-    problem: Problem, schemes: dict[str, Scheme], heights: str, x0: float, end: float = 1.5, width: float = 1
+    options: Options,
+    problem: Problem,
+    schemes: dict[str, Scheme],
+    heights: str,
+    x0: float,
+    end: float = 1.5,
+    width: float = 1,
 ) -> Rows:
     """Run each scheme on a 1D pulse of each height. §7.2.1 prints a width of 10, which would fill the domain."""
     x = problem.axes[0].x
     for (labels, scheme), height in product(schemes.items(), heights.split()):
-        start = raised(problem.base, float(height) * np.exp(-(((x - x0) / width) ** 2)))
-        change = np.abs(advance(start, problem, scheme, end) - problem.base)[0]
+        start = raised(problem.base, float(height) * options.bell(x - x0, width))
+        change = np.abs(options.advance(start, problem, scheme, end) - problem.base)[0]
         labels = f"{labels};ξ={height}"
         yield "change", labels, change.max()
         yield "size", labels, problem.integral(change)
@@ -65,37 +86,41 @@ def labelled(label: str, rows: Rows) -> Rows:
     return ((result, f"{label};{labels}", value) for result, labels, value in rows)
 
 
-def fig9() -> Rows:
+def fig9(options: Options) -> Rows:
     schemes = {"NWB": NWB, "WB": MODIFIED, "WB-EC": replace(WB_EC, slope="interpolated")}
-    yield from pulses(cases.lake(), schemes, "0.1 1e-3 0", x0=10)
-    yield from pulses(cases.lake(), {"analytic slope": WB, "interpolated slope": MODIFIED}, "1e-5", x0=10)
+    yield from pulses(options, cases.lake(), schemes, "0.1 1e-3 0", x0=10)
+    yield from pulses(options, cases.lake(), {"analytic slope": WB, "interpolated slope": MODIFIED}, "1e-5", x0=10)
 
 
-def fig13() -> Rows:
+def fig13(options: Options) -> Rows:
     schemes = {"WB": WB, "WB-EC": Scheme("global-flux", "interpolated", "global-flux")}
     for p in (1, 2, 3, 4):
-        for result, labels, value in pulses(cases.subcritical(p), schemes, "1e-3", x0=10):
+        for result, labels, value in pulses(options, cases.subcritical(p), schemes, "1e-3", x0=10):
             yield result, labels.replace("ξ=1e-3", f"p={p}"), value
 
 
-def fig14() -> Rows:
-    rows = pulses(cases.jet(), SCHEMES, "0.5 1e-3 0", x0=0, end=2)
+def fig14(options: Options) -> Rows:
+    rows = pulses(options, cases.jet(), SCHEMES, "0.5 1e-3 0", x0=0, end=2)
     return (row for row in rows if row[0] != "moment")  # which is zero by symmetry
 
 
-def fig16() -> Rows:
-    yield from labelled("subcritical", pulses(cases.with_friction(2, 0.03), SCHEMES, "0.1 1e-3 0", x0=10))
-    yield from labelled("supercritical", pulses(cases.with_friction(0.66, 0.05), SCHEMES, "0.02 1e-5 0", x0=6.25))
+def fig16(options: Options) -> Rows:
+    yield from labelled("subcritical", pulses(options, cases.with_friction(2, 0.03), SCHEMES, "0.1 1e-3 0", x0=10))
+    yield from labelled(
+        "supercritical", pulses(options, cases.with_friction(0.66, 0.05), SCHEMES, "0.02 1e-5 0", x0=6.25)
+    )
 
 
 def balanced(problem: Problem) -> Problem:
     return replace(problem, base=steady_state(problem, WB))
 
 
-def fig17() -> Rows:
+def fig17(options: Options) -> Rows:
     schemes = {"analytic balance": WB_EC, "global flux balance": replace(WB, entropy_balance="global-flux")}
-    yield from labelled("subcritical", pulses(balanced(cases.subcritical()), schemes, "1e-4 1e-5 0", x0=10))
-    yield from labelled("supercritical", pulses(balanced(cases.supercritical()), schemes, "1e-5 1e-6 0", x0=6.25))
+    yield from labelled("subcritical", pulses(options, balanced(cases.subcritical()), schemes, "1e-4 1e-5 0", x0=10))
+    yield from labelled(
+        "supercritical", pulses(options, balanced(cases.supercritical()), schemes, "1e-5 1e-6 0", x0=6.25)
+    )
 
 
 def energy(U: Array, problem: Problem) -> float:
@@ -103,53 +128,70 @@ def energy(U: Array, problem: Problem) -> float:
     return problem.integral((hu**2 + hv**2) / (2 * h) + problem.g * h * (h / 2 + problem.bed))
 
 
-def fig18() -> Rows:
+def fig18(options: Options) -> Rows:
     axis = Axis(0, 25, 50, 2, "periodic")
     for case, x0 in ((cases.subcritical, 10), (cases.supercritical, 6.25)):
         problem = replace(case(), axes=(axis,))
-        start = raised(problem.base, 0.1 * np.exp(-((axis.x - x0) ** 2)))
+        start = raised(problem.base, 0.1 * options.bell(axis.x - x0, width=1))
         for name in ("WB", "NWB"):
-            U = advance(start, problem, SCHEMES[name], 50, cfl=0.5)
+            U = options.advance(start, problem, SCHEMES[name], 50, cfl=0.5)
             yield "drift", f"periodic;{case.__name__};{name}", energy(U, problem) - energy(start, problem)
 
 
-def fig19() -> Rows:
+def fig19(options: Options) -> Rows:
     for label, depth, friction, x0 in (("subcritical", 2, 0.03, 10), ("supercritical", 0.66, 0.05, 6.25)):
         schemes = {"WB": WB, "NWB": NWB}
-        rows = labelled(label, pulses(cases.with_friction(depth, friction), schemes, "0.1", x0=x0, end=50))
+        rows = labelled(label, pulses(options, cases.with_friction(depth, friction), schemes, "0.1", x0=x0, end=50))
         yield from (row for row in rows if row[0] == "change")
 
 
-def pulse_2d(problem: Problem, scheme: Scheme, labels: str, height: str, x0: float, y0: float, end: float) -> Rows:
+def pulse_2d(
+    options: Options,
+    problem: Problem,
+    scheme: Scheme,
+    labels: str,
+    height: str,
+    x0: float,
+    y0: float,
+    end: float,
+    width: float = 0.1,
+    cfl: float = 1,
+) -> Rows:
+    """Run a scheme on a round pulse. The default width is the printed one (§7.4.1)."""
     x, y = cases.coordinates(problem.axes)
-    start = raised(problem.base, float(height) * np.exp(-100 * ((x - x0) ** 2 + (y - y0) ** 2)))
-    change = np.abs(advance(start, problem, scheme, end, cfl=1) - problem.base)[0]
+    start = raised(problem.base, float(height) * options.bell(np.hypot(x - x0, y - y0), width))
+    change = np.abs(options.advance(start, problem, scheme, end, cfl) - problem.base)[0]
     yield "change", f"{labels};ξ={height}", change.max()
     yield "size", f"{labels};ξ={height}", problem.integral(change)
 
 
-def over_ridges(stream: bool) -> Rows:
+def over_ridges(options: Options, stream: bool) -> Rows:
     schemes = {"NWB": NWB, "WB": MODIFIED, "quadrature alone": WB, "source alone": Scheme("collocated", "interpolated")}
     for name, height in [*product(schemes, ["0"]), *product(("NWB", "WB"), ["0.05"])]:
-        yield from pulse_2d(cases.ridges(stream), schemes[name], name, height, 10, 12.5, end=2)
+        yield from pulse_2d(options, cases.ridges(stream), schemes[name], name, height, 10, 12.5, end=2)
+    # On the lake the correction keeps waves as fine as the nodes, whose height is 3% off at the longer step.
+    corrected, cfl = replace(WB_EC, slope="interpolated"), 1 if stream else 0.5
+    yield from pulse_2d(options, cases.ridges(stream), corrected, "WB-EC", "0.05", 10, 12.5, end=2, cfl=cfl)
 
 
-def fig22() -> Rows:
+def fig22(options: Options) -> Rows:
     for (name, scheme), p in product(VORTEX_SCHEMES.items(), (1, 2, 3)):
         problem = cases.vortex(p, 10)
-        yield from errors(advance(problem.base, problem, scheme, 1, cfl=0.5), problem, "h", f"{name};p={p};N=10")
+        yield from errors(
+            options.advance(problem.base, problem, scheme, 1, cfl=0.5), problem, "h", f"{name};p={p};N=10"
+        )
 
 
-def fig23() -> Rows:
+def fig23(options: Options) -> Rows:
     for (name, scheme), height in product(VORTEX_SCHEMES.items(), ("1e-3", "0")):
-        yield from pulse_2d(cases.vortex(2, 50), scheme, name, height, 0, 0, end=0.05)
+        yield from pulse_2d(options, cases.vortex(2, 50), scheme, name, height, 0, 0, end=0.05)
 
 
-def fig24() -> Rows:
+def fig24(options: Options) -> Rows:
     problem = cases.eddy()
     x, y = cases.coordinates(problem.axes)
     for name, scheme in (("WB", MODIFIED), ("NWB", Scheme("collocated", "interpolated"))):
-        h, hu, hv = advance(problem.base, problem, scheme, 8 * 7 * 86400, cfl=2.5)
+        h, hu, hv = options.advance(problem.base, problem, scheme, 8 * 7 * 86400, cfl=2.5)
         surface = h + problem.bed
         yield "peak", name, surface.max()
         yield "peak_x", name, x.flat[surface.argmax()] / 1000
@@ -157,32 +199,32 @@ def fig24() -> Rows:
         yield "noise", name, (np.hypot(hu, hv) / h)[np.abs(y) > 450e3].mean()
 
 
-def fig25() -> Rows:
+def fig25(options: Options) -> Rows:
     for p in (1, 2):
         problem = cases.adjustment_1d(p)
         U = problem.base
         for quarter in (1, 2, 3, 4):
-            U = advance(U, problem, WB, np.pi / 2)
+            U = options.advance(U, problem, WB, np.pi / 2)
             yield f"peak_{quarter}", f"p={p}", U[0].max()
 
 
-def fig27() -> Rows:
+def fig27(options: Options) -> Rows:
     problem = cases.adjustment_2d()
     x, y = cases.coordinates(problem.axes)
-    U = advance(problem.base, problem, MODIFIED, 4, cfl=1)
+    U = options.advance(problem.base, problem, MODIFIED, 4, cfl=1)
     yield "lowest_4", "WB", U[0].min()
     yield "highest_4", "WB", U[0].max()
-    h, hu, hv = advance(U, problem, MODIFIED, 16, cfl=1)
+    h, hu, hv = options.advance(U, problem, MODIFIED, 16, cfl=1)
     inside = x**2 + y**2 < 9 - 1e-9  # some nodes lie on the circle, and rounding must not let them in
     yield "spin", "WB", problem.integral(inside * (x * hv - y * hu))
     yield "core", "WB", h.max()
 
 
-def fig28() -> Rows:
+def fig28(options: Options) -> Rows:
     for p in (1, 2):
         problem = cases.equator(p)
         x, _ = cases.coordinates(problem.axes)
-        h, _, hv = advance(problem.base, problem, MODIFIED, 20, cfl=1)
+        h, _, hv = options.advance(problem.base, problem, MODIFIED, 20, cfl=1)
         rise = h + problem.bed - 2
         yield "kelvin", f"WB;p={p}", rise[x > 45].max()
         yield "rossby", f"WB;p={p}", rise[x < 28].max()
@@ -190,36 +232,36 @@ def fig28() -> Rows:
         yield "short_waves", f"WB;p={p}", problem.integral(((centre > 45) & (centre < 60)) * hv**2)
 
 
-def fig29() -> Rows:
+def fig29(options: Options) -> Rows:
     exact = settled = cases.supercritical()
     for _ in range(3):  # NWB's own steady state is what it settles to, with the ends holding their last values
-        settled = replace(settled, base=advance(settled.base, settled, NWB, 15, cfl=1))
+        settled = replace(settled, base=options.advance(settled.base, settled, NWB, 15, cfl=1))
     for name, problem in (("exact", exact), ("WB", balanced(exact)), ("NWB", settled)):
-        yield from labelled(f"{name} steady state", pulses(problem, {"WB": WB, "NWB": NWB}, "1e-5 0", x0=6.25))
+        yield from labelled(f"{name} steady state", pulses(options, problem, {"WB": WB, "NWB": NWB}, "1e-5 0", x0=6.25))
 
 
-def tensor_steady() -> Rows:
+def tensor_steady(options: Options) -> Rows:
     for scheme, p, cells in product((MODIFIED, Scheme("tensor", "interpolated")), (2, 3), (12, 24)):
         problem = cases.smooth_vortex(p, cells)
-        U = advance(problem.base, problem, scheme, 4, cfl=0.5)
+        U = options.advance(problem.base, problem, scheme, 4, cfl=0.5)
         yield from errors(U, problem, "h", f"{scheme.quadrature};p={p};N={cells}")
 
 
-FIGURES: dict[str, Callable[[], Rows]] = {
-    "fig2": partial(steady_errors, cases.subcritical, "h"),
-    "fig3": partial(steady_errors, cases.supercritical, "h"),
-    "fig4": partial(evolved_errors, cases.subcritical, "h", end=2),
-    "fig5": partial(evolved_errors, cases.supercritical, "h", end=2),
-    "fig6": partial(steady_errors, cases.rotating, "h", "hv"),
-    "fig7": partial(evolved_errors, cases.rotating, "h", end=1),
-    "fig8": partial(evolved_errors, cases.rotating, "hv", end=1),
+FIGURES: dict[str, Callable[[Options], Rows]] = {
+    "fig2": lambda _: steady_errors(cases.subcritical, "h"),
+    "fig3": lambda _: steady_errors(cases.supercritical, "h"),
+    "fig4": lambda options: evolved_errors(options, cases.subcritical, "h", end=2),
+    "fig5": lambda options: evolved_errors(options, cases.supercritical, "h", end=2),
+    "fig6": lambda _: steady_errors(cases.rotating, "h", "hv"),
+    "fig7": lambda options: evolved_errors(options, cases.rotating, "h", end=1),
+    "fig8": lambda options: evolved_errors(options, cases.rotating, "hv", end=1),
     "fig9": fig9,
-    "fig10": lambda: pulses(cases.subcritical(), SCHEMES, "0.1 1e-3 0", x0=10),
-    "fig11": lambda: pulses(cases.supercritical(), SCHEMES, "0.02 1e-5 0", x0=6.25),
-    "fig12": lambda: pulses(cases.transcritical(), SCHEMES, "0.1 1e-3 0", x0=6.25),
+    "fig10": lambda options: pulses(options, cases.subcritical(), SCHEMES, "0.1 1e-3 0", x0=10),
+    "fig11": lambda options: pulses(options, cases.supercritical(), SCHEMES, "0.02 1e-5 0", x0=6.25),
+    "fig12": lambda options: pulses(options, cases.transcritical(), SCHEMES, "0.1 1e-3 0", x0=6.25),
     "fig13": fig13,
     "fig14": fig14,
-    "fig15": lambda: pulses(cases.rotating(), SCHEMES, "0.5 1e-4 0", x0=0.5, end=0.1, width=0.1),
+    "fig15": lambda options: pulses(options, cases.rotating(), SCHEMES, "0.5 1e-4 0", x0=0.5, end=0.1, width=0.1),
     "fig16": fig16,
     "fig17": fig17,
     "fig18": fig18,

@@ -1,4 +1,9 @@
-"""Write the model's values to experiments/model/NAME.csv, or check the files that are there."""
+"""Write the model's values to experiments/model/NAME.csv, or check the files that are there.
+
+With another flux or pulse width the values are printed, and the files are left alone:
+
+    python model/run.py fig20 --flux roe --width 1
+"""
 
 import argparse
 import csv
@@ -8,11 +13,14 @@ import sys
 import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
+from typing import TextIO
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # before NumPy loads: the pool already fills the cores
 
-from figures import FIGURES
+from figures import FIGURES, Options
+from scheme import DISSIPATION
 
 FOLDER = Path(__file__).resolve().parent.parent / "experiments" / "model"
 HEADER = ["result", "labels", "value"]
@@ -22,19 +30,18 @@ TOLERANCE = 1e-3  # relative
 Values = dict[tuple[str, str], float]  # by result and labels
 
 
-def compute(name: str) -> tuple[Values, float]:
+def compute(name: str, options: Options) -> tuple[Values, float]:
     """A figure's values, and the seconds that they took."""
     start = time.perf_counter()
-    values = {(result, labels): float(value) for result, labels, value in FIGURES[name]()}
+    values = {(result, labels): float(value) for result, labels, value in FIGURES[name](options)}
     if broken := [key for key, value in values.items() if not math.isfinite(value)]:
         raise ArithmeticError(f"{name}: not finite: {broken}")
     return {key: value for key, value in values.items() if abs(value) >= ROUND_OFF}, time.perf_counter() - start
 
 
-def write(path: Path, values: Values) -> None:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        rows = [(*key, f"{value:.4e}") for key, value in values.items()]
-        csv.writer(file, lineterminator="\n").writerows([HEADER, *rows])
+def write(file: TextIO, values: Values) -> None:
+    rows = [(*key, f"{value:.4e}") for key, value in values.items()]
+    csv.writer(file, lineterminator="\n").writerows([HEADER, *rows])
 
 
 def differences(path: Path, values: Values) -> Iterator[str]:
@@ -59,12 +66,20 @@ def differences(path: Path, values: Values) -> Iterator[str]:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--check", action="store_true", help="compare with the files instead of writing them")
+    parser.add_argument("--flux", choices=DISSIPATION, help="the numerical flux (default: rusanov)")
+    parser.add_argument("--width", type=float, help="w of every pulse exp(-r²/w²) (default: each figure's own)")
     parser.add_argument("names", nargs="*", help="the figures to run (default: all)")
     args = parser.parse_args()
     if unknown := [name for name in args.names if name not in FIGURES]:
         parser.error(f"no figure {', '.join(unknown)}; choose from {', '.join(FIGURES)}")
+    if args.width is not None and not 0 < args.width < math.inf:
+        parser.error("--width must be a positive number")
+    trial = args.flux is not None or args.width is not None
+    if trial and args.check:
+        parser.error("the files hold the default flux and widths, so --check takes neither --flux nor --width")
+    options = Options(args.flux or Options.flux, args.width)
 
     faults = []
     if args.check and not args.names:
@@ -73,13 +88,16 @@ def main() -> int:
         ]
     names = args.names or list(FIGURES)
     with ProcessPoolExecutor() as pool:
-        for name, (values, seconds) in zip(names, pool.map(compute, names), strict=True):
+        for name, (values, seconds) in zip(names, pool.map(partial(compute, options=options), names), strict=True):
             path = FOLDER / f"{name}.csv"
-            if args.check:
+            if trial:
+                write(sys.stdout, values)
+            elif args.check:
                 faults += [f"{path.name}: {fault}" for fault in differences(path, values)]
             else:
                 FOLDER.mkdir(parents=True, exist_ok=True)
-                write(path, values)
+                with path.open("w", encoding="utf-8", newline="") as file:
+                    write(file, values)
             print(f"{name}: {len(values)} values in {seconds:.1f} s", flush=True)
     for fault in faults:
         print(fault, file=sys.stderr)

@@ -8,13 +8,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.polynomial import Legendre
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Flux = Literal["rusanov", "roe"]
 
 FLOOR = 1e-8  # under the denominator of the entropy correction (§5.1, remark on division by zero)
 
@@ -64,6 +65,19 @@ class Scheme:
     quadrature: Literal["collocated", "global-flux", "tensor"]
     slope: Literal["analytic", "interpolated", "unbalanced"] = "analytic"
     entropy_balance: Literal["analytic", "global-flux"] | None = None  # None leaves the correction out
+    flux: Flux = "rusanov"
+
+    def __post_init__(self) -> None:
+        if self.quadrature == "tensor" and self.entropy_balance:
+            raise ValueError("the model has no entropy correction for the tensor quadrature")
+
+
+class Terms(NamedTuple):
+    """What one direction adds to dU/dt, and the two parts of it that the entropy balance needs."""
+
+    rate: Array
+    volume: Array  # the rate without its face terms
+    dissipation: Array  # d at every face, where the face flux is {F} + d
 
 
 def swap(field: Array) -> Array:
@@ -87,6 +101,39 @@ def flux(U: Array, g: float) -> Array:
 
 def wave_speed(U: Array, g: float) -> Array:
     return np.abs(U[1] / U[0]) + np.sqrt(g * U[0])
+
+
+def rusanov(left: Array, right: Array, g: float) -> Array:
+    """The dissipation d = -max(|u| + c) [U] / 2, where c = √(gh) and [U] is right less left."""
+    return -np.maximum(wave_speed(left, g), wave_speed(right, g)) * (right - left) / 2
+
+
+def roe(left: Array, right: Array, g: float) -> Array:
+    """The dissipation d = -Σ |λ| a r / 2, where [U] = Σ a r splits the jump into the waves of Roe's matrix.
+
+    With u and v averaged with the weights √h, and c² = g {h}, the waves are
+
+        λ = u ± c,   r = (1, u ± c, v),   a = ([h] ± ([hu] - u [h]) / c) / 2,
+        λ = u,       r = (0, 0, 1),       a = [hv] - v [h].
+
+    The entropy fix of Harten and Hyman raises |λ| of the first two to δ = max(λ - λ_left, λ_right - λ).
+    It acts only near a sonic point.
+    """
+    root_left, root_right = np.sqrt(left[0]), np.sqrt(right[0])
+    u, v = (left[1:] / root_left + right[1:] / root_right) / (root_left + root_right)
+    c = np.sqrt(g * (left[0] + right[0]) / 2)
+    jump_h, jump_hu, jump_hv = right - left
+    total = np.zeros_like(left)
+    total[2] = np.abs(u) * (jump_hv - v * jump_h)
+    for sign in (-1, 1):
+        speed, strength = u + sign * c, (jump_h + sign * (jump_hu - u * jump_h) / c) / 2
+        speed_left, speed_right = (side[1] / side[0] + sign * np.sqrt(g * side[0]) for side in (left, right))
+        delta = np.maximum(speed - speed_left, speed_right - speed)
+        total += np.maximum(np.abs(speed), delta) * strength * np.array([np.ones_like(u), speed, v])
+    return -total / 2
+
+
+DISSIPATION = {"rusanov": rusanov, "roe": roe}
 
 
 def source(U: Array, problem: Problem, scheme: Scheme) -> Array:
@@ -126,7 +173,7 @@ def lift(at_faces: Array, inside: Array, axis: Axis) -> Array:
     return terms
 
 
-def along_x(U: Array, problem: Problem, scheme: Scheme) -> Array:
+def along_x(U: Array, problem: Problem, scheme: Scheme) -> Terms:
     """What the x direction adds to dU/dt: -D F / Δx + Q S + face terms (§4)."""
     axis, g = problem.axes[0], problem.g
     F, S = flux(U, g), source(U, problem, scheme)
@@ -134,15 +181,11 @@ def along_x(U: Array, problem: Problem, scheme: Scheme) -> Array:
 
     left, right = face_states(U, problem)
     central = (flux(left, g) + flux(right, g)) / 2
-    dissipation = -np.maximum(wave_speed(left, g), wave_speed(right, g)) * (right - left) / 2  # Rusanov
+    dissipation = DISSIPATION[scheme.flux](left, right, g)
     if scheme.quadrature == "tensor":  # not in the paper: Q also acts along y, on all but the dissipation
         filtered = swap(apply(problem.axes[1].Q, swap(volume + lift(central, F, axis))))
-        return filtered + lift(dissipation, np.zeros_like(F), axis)
-
-    rate = volume + lift(central + dissipation, F, axis)
-    if scheme.entropy_balance:
-        rate += entropy_correction(U, rate, volume, dissipation, problem, scheme)
-    return rate
+        return Terms(filtered + lift(dissipation, np.zeros_like(F), axis), volume, dissipation)
+    return Terms(volume + lift(central + dissipation, F, axis), volume, dissipation)
 
 
 def entropy_terms(U: Array, b: Array, g: float) -> tuple[Array, Array]:
@@ -152,36 +195,59 @@ def entropy_terms(U: Array, b: Array, g: float) -> tuple[Array, Array]:
     return np.array([g * (h + b) - k, u, v]), U[1] * (g * (h + b) + k)
 
 
-def entropy_correction(
-    U: Array, rate: Array, volume: Array, dissipation: Array, problem: Problem, scheme: Scheme
-) -> Array:
-    """The viscosity that gives each cell of a 1D mesh the entropy balance Ψ (§5)."""
-    (axis,), g, b = problem.axes, problem.g, problem.bed
+def entropy_along_x(U: Array, terms: Terms, problem: Problem, scheme: Scheme) -> tuple[Array, Array, Array]:
+    """The x direction's share of Ψ - Φ and of ‖∇W‖² in each cell, and of the viscous term at each node (§5).
+
+    Φ = -∫ W·rate is the entropy that the scheme takes from a cell, and Ψ is what it should take.
+    The share of ‖∇W‖² is ∫ W_x·A0 W_x, and the viscous term of node i is -∫ φ_x A0 W_x / ∫ φ, for its basis function φ.
+    """
+    axis, g, b = problem.axes[0], problem.g, problem.bed
     mass = axis.w * axis.dx
     W, entropy_flux = entropy_terms(U, b, g)
-    Phi = -(W * rate).sum(axis=0) @ mass
+    Phi = -(W * terms.rate).sum(axis=0) @ mass
 
     # The mean entropy flux of §5.2, plus {W}·dissipation. Without that term α is unbounded beside a jump.
-    face_bed = np.append(b[:, 0], b[-1, -1])
+    face_bed = np.concatenate([b[..., 0], b[..., -1:, -1]], axis=-1)
     (W_left, flux_left), (W_right, flux_right) = (entropy_terms(side, face_bed, g) for side in face_states(U, problem))
-    face_flux = (flux_left + flux_right) / 2 + ((W_left + W_right) / 2 * dissipation).sum(axis=0)
+    face_flux = (flux_left + flux_right) / 2 + ((W_left + W_right) / 2 * terms.dissipation).sum(axis=0)
     if scheme.entropy_balance == "analytic":
         Psi = np.diff(face_flux) + (problem.friction * U[1] ** 2 / U[0]) @ mass
     else:
-        Psi = -(lift(face_flux, entropy_flux, axis) + (W * volume).sum(axis=0)) @ mass
+        Psi = -(lift(face_flux, entropy_flux, axis) + (W * terms.volume).sum(axis=0)) @ mass
 
     # A0 = ∂U/∂W = z zᵀ / g + diag(0, h, h) at each node, with z = (1, u, v).
     W_x, z = apply(axis.D, W) / axis.dx, U / U[0]
     A0_W_x = z * (z * W_x).sum(axis=0) / g
     A0_W_x[1:] += U[0] * W_x[1:]
-    alpha = (Psi - Phi) / np.maximum((W_x * A0_W_x).sum(axis=0) @ mass, FLOOR)
-    return -alpha[:, None] * apply(axis.D.T, axis.w * A0_W_x) / mass
+    defect, norm = Psi - Phi, (W_x * A0_W_x).sum(axis=0) @ mass
+    if len(problem.axes) == 2:  # so far these are integrals along each line of nodes; a cell has p + 1 such lines
+        across = problem.axes[1].w * problem.axes[1].dx
+        defect, norm = across @ defect, across @ norm
+    return defect, norm, -apply(axis.D.T, axis.w * A0_W_x) / mass
 
 
 def time_derivative(U: Array, problem: Problem, scheme: Scheme) -> Array:
-    rate = along_x(U, problem, scheme)
-    if len(problem.axes) == 2:  # §6
-        rate += swap_state(along_x(swap_state(U), problem.transposed, scheme))
+    """The sum of the directions (§6), plus the viscosity that gives each cell the entropy balance Ψ (§5):
+
+        α = (Ψ - Φ) / max(‖∇W‖², FLOOR).
+
+    The paper writes this out only in 1D. In 2D a cell has one α here, and Ψ, Φ and ‖∇W‖² each sum both directions.
+    """
+    x = along_x(U, problem, scheme)
+    if len(problem.axes) == 1:
+        if not scheme.entropy_balance:
+            return x.rate
+        defect, norm, viscous = entropy_along_x(U, x, problem, scheme)
+        return x.rate + (defect / np.maximum(norm, FLOOR))[:, None] * viscous
+
+    swapped = swap_state(U)
+    y = along_x(swapped, problem.transposed, scheme)
+    rate = x.rate + swap_state(y.rate)
+    if scheme.entropy_balance:
+        defect_x, norm_x, viscous_x = entropy_along_x(U, x, problem, scheme)
+        defect_y, norm_y, viscous_y = entropy_along_x(swapped, y, problem.transposed, scheme)
+        alpha = (defect_x + defect_y.T) / np.maximum(norm_x + norm_y.T, FLOOR)
+        rate += alpha[:, None, :, None] * (viscous_x + swap_state(viscous_y))
     return rate
 
 
