@@ -26,63 +26,72 @@ checked:
     cargo test --profile checked -p gfq-core -p gfq-shallow-water --tests
 
 # Show what the numerics have changed in all experiments, or in those named, and accept or reject it
-review *names: (rerun names)
+review *names: (rerun "reports" names)
     #!/usr/bin/env bash
     set -eu
-    target/debug/gfq diff reports target/reports || [ $? = 1 ]
-    if diff -rq reports target/reports > /dev/null; then exit; fi
-    echo "For every change: target/debug/gfq diff reports target/reports --verbose"
+    cargo run --quiet -- diff target/old target/new || [ $? = 1 ]
+    if diff -rq target/old target/new > /dev/null; then exit; fi
+    echo "For every change: cargo run -- diff target/old target/new --verbose"
     read -r -p "Accept which? Give names, or all, or nothing: " -a accepted || true
     if [ "${#accepted[@]}" != 0 ]; then {{ quote(just_executable()) }} accept "${accepted[@]}"; fi
 
-# Take results of the last review into golden/ and reports/: those named, or `all`
+# Take results of the last review into golden/ and reports/: those named, or `all` that it ran
 accept +names:
     #!/usr/bin/env bash
     set -eu
-    if [ "$*" = all ]; then set -- $(ls reports target/reports | grep -v '[.:]' | sort -u); fi
+    refuse() { echo "$1" >&2; exit 1; }
+    [ -d target/new ] || refuse 'run `just review` first'
+    if [ "$*" = all ]; then set -- $(ls target/old target/new | grep -v '[.:]' | sort -u); fi
     for name; do
-        [[ $name != */* && $name != .* && (-d reports/$name || -d target/reports/$name) ]] || { echo "there is no experiment $name" >&2; exit 2; }
-        [ ! -d "target/reports/$name" ] || [ -f "target/reports/$name/table.txt" ] || { echo "$name broke down, so it has no table" >&2; exit 1; }
+        [[ $name != */* && $name != .* && (-d target/old/$name || -d target/new/$name) ]] || refuse "the last review did not run $name"
+        ! grep -q "^error: .*[ ,]$name\([ ,]\|\$\)" target/rerun.log || refuse "$name fails, so nothing was accepted: see target/rerun.log"
     done
-    [ -d target/reports ] || { echo 'run `just review` first' >&2; exit 2; }
     for name; do
         rm -rf "reports/$name" "golden/$name.snap" "golden/$name.snap.new"
-        [ -d "target/reports/$name" ] || continue
-        cp -R "target/reports/$name" reports
+        [ -d "target/new/$name" ] || continue
+        cp -R "target/new/$name" reports
         { printf -- '---\nsource: crates/study-runner/tests/cli/golden.rs\n---\n'; cat "reports/$name/table.txt"; } > "golden/$name.snap"
     done
-    # The index speaks of all experiments, so it follows when the last one has been accepted.
-    if diff -rq -x index.html reports target/reports > /dev/null; then cp target/reports/index.html reports; fi
+    if diff -rq -x index.html reports target/new > /dev/null && [ -f target/new/index.html ]; then
+        cp target/new/index.html reports
+    else
+        echo "reports/index.html stays as it is until all experiments are reviewed and accepted, with all their data"
+    fi
 
 # Remake and accept all reports and golden tables
-reports: rerun (accept "all")
+reports: (rerun "reports") (accept "all")
 
 # Print, as Markdown, how the results differ from the reports of a commit
-summary commit *names: (rerun names)
-    @rm -rf target/base && mkdir target/base && git archive "$1" reports | tar x -C target/base
-    @target/debug/gfq diff target/base/reports target/reports --format markdown || [ $? = 1 ]
+summary commit *names:
+    @rm -rf target/base && mkdir -p target/base && git archive "$1" reports | tar x -C target/base
+    @{{ quote(just_executable()) }} rerun target/base/reports {{ quote(names) }}
+    @cargo run --quiet -- diff target/old target/new --format markdown || [ $? = 1 ]
 
-# Makes target/reports. An experiment that is not named, or needs a file that GFQ_DATA lacks, is copied from reports/.
+# Runs experiments into target/rerun. Those that can be compared go into target/new, and their `stored` reports into target/old.
 [private]
-rerun names="":
+rerun stored names="":
     #!/usr/bin/env bash
     set -eu
-    names=${1:-all}
+    names=${2:-all}
     cargo build --quiet
-    rm -rf target/reports target/rerun
-    target/debug/gfq reproduce $names --shareable --out target/rerun > target/rerun.log 2>&1 || [ $? = 1 ] || { cat target/rerun.log >&2; exit 2; }
-    if [ "$names" = all ]; then mkdir target/reports; else cp -R reports target/reports; fi
+    mkdir -p target
+    rm -rf target/{rerun,old,new}
+    cargo run --quiet -- reproduce $names --shareable --out target/rerun > target/rerun.log 2>&1 || [ $? = 1 ] || { cat target/rerun.log >&2; exit 2; }
+    cp -R target/rerun target/new
+    if [ "$names" = all ]; then cp -R "$1" target/old; else mkdir target/old; fi
     lacking=
-    for path in target/rerun/*; do
-        name=${path##*/}
-        if grep -qs ,skipped, "$path/claims.csv" && [ -d "reports/$name" ]; then lacking+=" $name" path=reports/$name; fi
-        rm -rf "target/reports/$name"
-        cp -R "$path" target/reports
+    for path in target/rerun/*/; do
+        name=$(basename "$path")
+        [ -d "$1/$name" ] || continue
+        if grep -q ,skipped, "$path/claims.csv" && ! grep -q ,fails, "$path/claims.csv"; then
+            lacking+=" $name"
+            rm -rf target/{old,new}/{"$name",index.html}
+        else
+            cp -R "$1/$name" target/old
+        fi
     done
-    if [ -n "$lacking" ]; then
-        cp reports/index.html target/reports
-        echo "Not compared, since GFQ_DATA lacks their data:$lacking" >&2
-    fi
+    [ -z "$lacking" ] || printf 'Not compared, since GFQ_DATA lacks their data:%s\n\n' "$lacking"
+    ! grep -q '^error: ' target/rerun.log || printf '%.300s\n\n' "$(grep '^error: ' target/rerun.log)"
 
 # Check formatting, lints and the libraries' documentation
 lint:

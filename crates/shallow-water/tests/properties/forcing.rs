@@ -1,14 +1,17 @@
 //! Rain, infiltration, inflows, wind and air pressure.
 
+use std::cell::RefCell;
+
 use gfq_shallow_water::{
     Boundaries, Boundary, Drive, Entropy, EntropyBalance, Forcing, Ground, Inflow, Limiter, Mesh,
     Quadrature, Scheme, Signal, SimdLevel, Simulation, Site, Water,
 };
 use proptest::prelude::*;
+use proptest::test_runner::TestRunner;
 
 use crate::floods::{floods, powers_of_ten};
 use crate::random::{
-    distance, flows, meshes, problem, ripples, run, schemes, seeded, simd_levels, squares,
+    Flow, distance, flows, meshes, problem, ripples, run, schemes, seeded, simd_levels, squares,
 };
 
 const GRAVITY: f64 = 9.81;
@@ -98,29 +101,61 @@ proptest! {
     }
 }
 
+/// A mesh, a scheme, a flow, and whether it is periodic.
+type Storm = (Mesh, Scheme, Flow, bool);
+
+fn storms() -> impl Strategy<Value = Storm> {
+    (squares(), schemes(), flows(), any::<bool>())
+}
+
+/// The first `steps` of a storm give the same bits on any threads and lanes. With the limiter, it is partly dry.
+fn assert_repeats((mesh, scheme, flow, periodic): &Storm, steps: usize) {
+    let result = |simd, bands| {
+        let mut problem = problem(mesh, *scheme, |site| flow.at(site.x, site.y));
+        if scheme.limiter == Limiter::Auto {
+            problem.set_water(
+                |site, _, water| if site.x + site.y < 0.7 { water } else { Water::still(0.0) },
+            );
+        }
+        problem.boundaries =
+            Boundaries::all(if *periodic { Boundary::Periodic } else { Boundary::Open });
+        (problem.scheme.bands, problem.scheme.simd, problem.forcing) =
+            (Some(bands), simd, storm(mesh));
+        let mut simulation = Simulation::new(problem).unwrap();
+        (0..steps).for_each(|_| simulation.step(0.003).unwrap());
+        (
+            Vec::from_iter(mesh.sites().map(|site| simulation.water(site.index))),
+            simulation.progress(),
+        )
+    };
+    let expected = result(SimdLevel::default(), 1);
+    for (simd, bands) in simd_levels().zip(1..) {
+        assert!(result(simd, bands) == expected, "{simd:?}");
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(5))]
 
-    /// Some first attempts at a step end in NaN, which lanes of different widths spread differently.
     #[test]
-    fn threads_and_vector_instructions_change_no_bit_of_a_storm(mesh in squares(), scheme in schemes(), flow in flows(), periodic: bool) {
-        let result = |simd, bands| {
-            let mut problem = problem(&mesh, scheme, |site| flow.at(site.x, site.y));
-            if scheme.limiter == Limiter::Auto {
-                problem.set_water(|site, _, water| if site.x + site.y < 0.7 { water } else { Water::still(0.0) });
-            }
-            problem.boundaries = Boundaries::all(if periodic { Boundary::Periodic } else { Boundary::Open });
-            (problem.scheme.bands, problem.scheme.simd, problem.forcing) = (Some(bands), simd, storm(&mesh));
-            let mut simulation = Simulation::new(problem).unwrap();
-            // The free sources drive films so fast that a few cases would need hundreds of steps.
-            (0..25).for_each(|_| simulation.step(0.003).unwrap());
-            (Vec::from_iter(mesh.sites().map(|site| simulation.water(site.index))), simulation.progress())
-        };
-        let expected = result(SimdLevel::default(), 1);
-        for (simd, bands) in simd_levels().zip(1..) {
-            prop_assert!(result(simd, bands) == expected, "{simd:?}");
-        }
+    fn threads_and_vector_instructions_change_no_bit_of_a_storm(storm in storms()) {
+        // The free sources drive films so fast that a few cases would need hundreds of steps.
+        assert_repeats(&storm, 25);
     }
+}
+
+/// The first attempts at the first step of the 18th storm end in NaN, which lanes of different widths spread differently.
+#[test]
+fn a_step_that_is_tried_again_is_the_same_at_every_width() {
+    let drawn = RefCell::new(Vec::new());
+    let keep = |storm| {
+        drawn.borrow_mut().push(storm);
+        Ok(())
+    };
+    TestRunner::new(seeded(18)).run(&storms(), keep).unwrap();
+    let storm = &drawn.borrow()[17];
+    assert_eq!((storm.0.shape(), storm.1.entropy), ([13 * 8, 6 * 8], Entropy::Dissipative));
+    assert_repeats(storm, 1);
 }
 
 #[test]

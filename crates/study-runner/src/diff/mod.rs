@@ -81,7 +81,7 @@ impl Difference {
     }
 
     fn compare(&mut self, experiment: String, [old, new]: [Report; 2]) {
-        let before = self.count();
+        let before = [self.count(), self.round_off];
         let change = |what: &String, ([old, new], by, size): Found| Change {
             experiment: experiment.clone(),
             what: what.clone(),
@@ -93,10 +93,10 @@ impl Difference {
         for (what, pair) in paired(&old.claims, &new.claims) {
             self.verdicts.extend(verdict_change(pair).map(|found| change(what, found)));
         }
-        if old.controls.is_empty() != new.controls.is_empty() {
+        if old.controls.is_some() != new.controls.is_some() {
             self.uncontrolled.push(experiment.clone());
-        } else {
-            for (what, pair) in paired(&old.controls, &new.controls) {
+        } else if let (Some(old), Some(new)) = (&old.controls, &new.controls) {
+            for (what, pair) in paired(old, new) {
                 // These come after every claim.
                 let found = verdict_change(pair).map(|(texts, by, _)| (texts, by, 0.0));
                 self.verdicts.extend(found.map(|found| change(what, found)));
@@ -121,7 +121,16 @@ impl Difference {
                 _ => self.numbers.push(change(what, number_change(pair))),
             }
         }
-        if self.count() == before && old.pictures != new.pictures {
+        // Rounded numbers have no level of round-off, so they are compared only if nothing else has moved.
+        if [self.count(), self.round_off] == before {
+            for (what, pair) in
+                paired(&old.rounded, &new.rounded).filter(|(_, [old, new])| old != new)
+            {
+                let texts = pair.map(|it| it.map_or(ABSENT.into(), String::clone));
+                self.numbers.push(change(what, (texts, String::new(), 0.0)));
+            }
+        }
+        if self.count() == before[0] && old.pictures != new.pictures {
             self.redrawn.push(experiment);
         }
     }
@@ -150,7 +159,7 @@ fn verdict_change(pair: [Option<&Verdict>; 2]) -> Option<Found> {
 }
 
 fn round_off(old: &Number, new: &Number) -> f64 {
-    let stated = old.round_off.into_iter().chain(new.round_off).reduce(f64::max);
+    let stated = old.round_off.into_iter().chain(new.round_off).reduce(f64::min);
     stated
         .unwrap_or(GATHERED_ROUND_OFF)
         .max(GATHERED_ROUND_OFF * old.value.abs().min(new.value.abs()))
@@ -160,7 +169,8 @@ fn is_round_off(old: &Number, new: &Number) -> bool {
     let values = [old.value, new.value];
     let is_hidden = values.iter().all(|it| it.abs() <= round_off(old, new));
     let is_same = values.iter().all(|it| it.is_nan()) || values[0] == values[1];
-    is_same || is_hidden || (values[1] - values[0]).abs() <= round_off(old, new)
+    let is_near = is_hidden || (values[1] - values[0]).abs() <= round_off(old, new);
+    is_same || (is_near && values.iter().all(|it| it.is_finite()))
 }
 
 /// The size is the change over the smaller of the two values, or over round-off if that is larger.

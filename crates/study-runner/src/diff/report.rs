@@ -19,10 +19,12 @@ const LAST_DIGIT_OF_ORDER: f64 = 1e-3;
 #[derive(Default)]
 pub struct Report {
     pub claims: BTreeMap<String, Verdict>,
-    /// Empty if the controls were not run.
-    pub controls: BTreeMap<String, Verdict>,
+    /// None if the controls were not run.
+    pub controls: Option<BTreeMap<String, Verdict>>,
     pub orders: BTreeMap<String, Number>,
     pub numbers: BTreeMap<String, Number>,
+    /// What claims have measured, and the rows of `table.txt`. Some results stand only there.
+    pub rounded: BTreeMap<String, String>,
     pub pictures: Vec<String>,
 }
 
@@ -120,11 +122,22 @@ fn insert<T>(all: &mut BTreeMap<String, T>, name: String, entry: T) {
 
 impl Report {
     pub fn read(folder: &Path) -> Result<Self> {
+        let (controls, table) = (folder.join("controls.csv"), folder.join("table.txt"));
         let mut report = Self {
             claims: verdicts(folder.join(CLAIMS))?,
-            controls: verdicts(folder.join("controls.csv"))?,
+            controls: controls.exists().then(|| verdicts(controls)).transpose()?,
             ..Self::default()
         };
+        report
+            .rounded
+            .extend(report.claims.iter().map(|(claim, it)| (claim.clone(), it.measured.clone())));
+        if table.exists() {
+            for (number, line) in (1..).zip(gfq_formats::text::read(&table, LONGEST_FILE)?.lines())
+            {
+                let cells = Vec::from_iter(line.split_whitespace()).join(" ");
+                report.rounded.insert(format!("table.txt, line {number}"), cells);
+            }
+        }
         let sheet = Sheet::read(folder.join("round-off.csv"), &["result", "round_off"])?;
         let mut levels = BTreeMap::new();
         for row in &sheet.rows {

@@ -133,7 +133,8 @@ pub fn conduct(
     let folder = options.out.join(&experiment.name);
     create_folder(&folder)?;
     // An earlier run's lists are emptied, or they would speak for this one.
-    if !outcome.effects.is_empty() || folder.join(CONTROLS).exists() {
+    let is_outdated = options.runs_controls || !options.overrides.is_empty();
+    if !outcome.effects.is_empty() || (is_outdated && folder.join(CONTROLS).exists()) {
         tables.push((CONTROLS, control::table(&outcome.effects)));
     }
     if !options.overrides.is_empty() || folder.join(OVERRIDES).exists() {

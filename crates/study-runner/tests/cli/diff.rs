@@ -72,11 +72,14 @@ fn verdicts_come_first_then_orders_then_numbers_by_size() {
 }
 
 #[test]
-fn a_looser_bound_or_a_lost_experiment_is_a_difference() {
+fn a_looser_bound_another_measure_or_a_lost_experiment_is_a_difference() {
     let sandbox = compared("");
     sandbox.write("runs.toml", RUNS.replace("1.06", "2"));
     sandbox.succeeds("gfq reproduce runs.toml --out new");
     assert!(sandbox.exits(1, "gfq diff old new").out.contains("at most 2, was at most 1.06"));
+    sandbox.write("runs.toml", RUNS.replace("peak[]", "peak[] / 2"));
+    sandbox.succeeds("gfq reproduce runs.toml --out new");
+    assert!(sandbox.exits(1, "gfq diff old new").out.contains("0.52"));
     sandbox.succeeds("rm -r new/runs");
     assert!(sandbox.exits(1, "gfq diff old new").out.contains("Only in the old folder: runs"));
 }
