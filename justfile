@@ -16,14 +16,16 @@ rates:
 test *arguments:
     cargo test "$@"
 
-# Run those on five times the random cases, then every experiment with its controls, long runs, and the manual
-verify:
-    GFQ_REPEAT=5 cargo test
-    cargo test --test verify --test memory
+# Run all tests of both tiers
+verify: test long-tests
+
+# Run five times the random cases, every experiment with its controls and readings, long runs, and the manual
+long-tests:
+    GFQ_REPEAT=5 cargo test --test properties --test verify --test memory
 
 # Run the solver's tests with overflow checks and debug assertions
 checked:
-    cargo test --profile checked -p gfq-core -p gfq-shallow-water --tests
+    cargo test --profile checked -p gfq-core -p gfq-shallow-water --lib --test properties
 
 # Show what the numerics have changed in all experiments, or in those named, and accept or reject it
 review *names: (rerun "reports" names)
@@ -76,7 +78,7 @@ rerun stored names="":
     cargo build --quiet
     mkdir -p target
     rm -rf target/{rerun,old,new}
-    cargo run --quiet -- reproduce $names --shareable --out target/rerun > target/rerun.log 2>&1 || [ $? = 1 ] || { cat target/rerun.log >&2; exit 2; }
+    cargo run --quiet -- reproduce $names --readings --shareable --out target/rerun > target/rerun.log 2>&1 || [ $? = 1 ] || { cat target/rerun.log >&2; exit 2; }
     cp -R target/rerun target/new
     if [ "$names" = all ]; then cp -R "$1" target/old; else mkdir target/old; fi
     lacking=

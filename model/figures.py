@@ -12,18 +12,19 @@ from scheme import Array, Axis, Flux, Problem, Scheme, advance, steady_state
 Rows = Iterator[tuple[str, str, float]]
 Case = Callable[[int, int], Problem]  # from a degree and a number of cells
 
-NWB, WB = Scheme("collocated"), Scheme("global-flux")
-WB_EC = Scheme("global-flux", entropy_balance="analytic")
-MODIFIED = Scheme("global-flux", "interpolated")
+# The sources are those with which the figures are drawn: see experiments/readings.
+NWB, WB = Scheme("collocated", "unbalanced"), Scheme("global-flux", "interpolated")
+WB_EC = replace(WB, entropy_balance="analytic")
+SOURCE_ALONE = Scheme("collocated", "interpolated")
 SCHEMES = {"NWB": NWB, "WB": WB, "WB-EC": WB_EC}
-VORTEX_SCHEMES = {"WB": MODIFIED, "NWB": Scheme("collocated", "unbalanced")}
+VORTEX_SCHEMES = {"WB": WB, "NWB": NWB}
 
 
 @dataclass(frozen=True)
 class Options:
     """What can be changed in every run of a figure. The stored values are those of the defaults."""
 
-    flux: Flux = "rusanov"
+    flux: Flux = "roe"
     width: float | None = None  # of every pulse; None keeps each figure's own
 
     def advance(self, U: Array, problem: Problem, scheme: Scheme, duration: float, cfl: float = 0.25) -> Array:
@@ -87,9 +88,9 @@ def labelled(label: str, rows: Rows) -> Rows:
 
 
 def fig9(options: Options) -> Rows:
-    schemes = {"NWB": NWB, "WB": MODIFIED, "WB-EC": replace(WB_EC, slope="interpolated")}
-    yield from pulses(options, cases.lake(), schemes, "0.1 1e-3 0", x0=10)
-    yield from pulses(options, cases.lake(), {"analytic slope": WB, "interpolated slope": MODIFIED}, "1e-5", x0=10)
+    yield from pulses(options, cases.lake(), SCHEMES, "0.1 1e-3 0", x0=10)
+    schemes = {"analytic slope": replace(WB, slope="analytic"), "interpolated slope": WB}
+    yield from pulses(options, cases.lake(), schemes, "1e-5", x0=10)
 
 
 def fig13(options: Options) -> Rows:
@@ -166,19 +167,19 @@ def pulse_2d(
 
 
 def over_ridges(options: Options, stream: bool) -> Rows:
-    schemes = {"NWB": NWB, "WB": MODIFIED, "quadrature alone": WB, "source alone": Scheme("collocated", "interpolated")}
+    schemes = {"NWB": NWB, "WB": WB, "quadrature alone": replace(WB, slope="unbalanced"), "source alone": SOURCE_ALONE}
     for name, height in [*product(schemes, ["0"]), *product(("NWB", "WB"), ["0.05"])]:
         yield from pulse_2d(options, cases.ridges(stream), schemes[name], name, height, 10, 12.5, end=2)
     # On the lake the correction keeps waves as fine as the nodes, whose height is 3% off at the longer step.
-    corrected, cfl = replace(WB_EC, slope="interpolated"), 1 if stream else 0.5
-    yield from pulse_2d(options, cases.ridges(stream), corrected, "WB-EC", "0.05", 10, 12.5, end=2, cfl=cfl)
+    cfl = 1 if stream else 0.5
+    yield from pulse_2d(options, cases.ridges(stream), WB_EC, "WB-EC", "0.05", 10, 12.5, end=2, cfl=cfl)
 
 
 def fig22(options: Options) -> Rows:
-    for (name, scheme), p in product(VORTEX_SCHEMES.items(), (1, 2, 3)):
-        problem = cases.vortex(p, 10)
+    for (name, scheme), p in product(VORTEX_SCHEMES.items(), (1, 2)):
+        problem = cases.vortex(p, 20)
         yield from errors(
-            options.advance(problem.base, problem, scheme, 1, cfl=0.5), problem, "h", f"{name};p={p};N=10"
+            options.advance(problem.base, problem, scheme, 1, cfl=0.5), problem, "h", f"{name};p={p};N=20"
         )
 
 
@@ -190,7 +191,7 @@ def fig23(options: Options) -> Rows:
 def fig24(options: Options) -> Rows:
     problem = cases.eddy()
     x, y = cases.coordinates(problem.axes)
-    for name, scheme in (("WB", MODIFIED), ("NWB", Scheme("collocated", "interpolated"))):
+    for name, scheme in (("WB", WB), ("NWB", SOURCE_ALONE)):
         h, hu, hv = options.advance(problem.base, problem, scheme, 8 * 7 * 86400, cfl=2.5)
         surface = h + problem.bed
         yield "peak", name, surface.max()
@@ -211,10 +212,10 @@ def fig25(options: Options) -> Rows:
 def fig27(options: Options) -> Rows:
     problem = cases.adjustment_2d()
     x, y = cases.coordinates(problem.axes)
-    U = options.advance(problem.base, problem, MODIFIED, 4, cfl=1)
+    U = options.advance(problem.base, problem, WB, 4, cfl=1)
     yield "lowest_4", "WB", U[0].min()
     yield "highest_4", "WB", U[0].max()
-    h, hu, hv = options.advance(U, problem, MODIFIED, 16, cfl=1)
+    h, hu, hv = options.advance(U, problem, WB, 16, cfl=1)
     inside = x**2 + y**2 < 9 - 1e-9  # some nodes lie on the circle, and rounding must not let them in
     yield "spin", "WB", problem.integral(inside * (x * hv - y * hu))
     yield "core", "WB", h.max()
@@ -224,7 +225,7 @@ def fig28(options: Options) -> Rows:
     for p in (1, 2):
         problem = cases.equator(p)
         x, _ = cases.coordinates(problem.axes)
-        h, _, hv = options.advance(problem.base, problem, MODIFIED, 20, cfl=1)
+        h, _, hv = options.advance(problem.base, problem, WB, 20, cfl=1)
         rise = h + problem.bed - 2
         yield "kelvin", f"WB;p={p}", rise[x > 45].max()
         yield "rossby", f"WB;p={p}", rise[x < 28].max()
@@ -235,15 +236,16 @@ def fig28(options: Options) -> Rows:
 def fig29(options: Options) -> Rows:
     exact = settled = cases.supercritical()
     for _ in range(3):  # NWB's own steady state is what it settles to, with the ends holding their last values
-        settled = replace(settled, base=options.advance(settled.base, settled, NWB, 15, cfl=1))
+        settled = replace(settled, base=options.advance(settled.base, settled, SOURCE_ALONE, 15, cfl=1))
     for name, problem in (("exact", exact), ("WB", balanced(exact)), ("NWB", settled)):
-        yield from labelled(f"{name} steady state", pulses(options, problem, {"WB": WB, "NWB": NWB}, "1e-5 0", x0=6.25))
+        schemes = {"WB": WB, "NWB": SOURCE_ALONE}  # the two share their source here
+        yield from labelled(f"{name} steady state", pulses(options, problem, schemes, "1e-5 0", x0=6.25))
 
 
-def tensor_steady(options: Options) -> Rows:
-    for scheme, p, cells in product((MODIFIED, Scheme("tensor", "interpolated")), (2, 3), (12, 24)):
+def tensor_steady(_: Options) -> Rows:
+    for scheme, p, cells in product((WB, Scheme("tensor", "interpolated")), (2, 3), (12, 24)):
         problem = cases.smooth_vortex(p, cells)
-        U = options.advance(problem.base, problem, scheme, 4, cfl=0.5)
+        U = advance(problem.base, problem, scheme, 4, cfl=0.5)  # with Rusanov's flux, which is gfq's default
         yield from errors(U, problem, "h", f"{scheme.quadrature};p={p};N={cells}")
 
 

@@ -2,7 +2,7 @@
 
 With another flux or pulse width the values are printed, and the files are left alone:
 
-    python model/run.py fig20 --flux roe --width 1
+    python model/run.py fig20 --flux rusanov --width 1
 """
 
 import argparse
@@ -68,7 +68,7 @@ def differences(path: Path, values: Values) -> Iterator[str]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--check", action="store_true", help="compare with the files instead of writing them")
-    parser.add_argument("--flux", choices=DISSIPATION, help="the numerical flux (default: rusanov)")
+    parser.add_argument("--flux", choices=DISSIPATION, help="the numerical flux (default: roe)")
     parser.add_argument("--width", type=float, help="w of every pulse exp(-r²/w²) (default: each figure's own)")
     parser.add_argument("names", nargs="*", help="the figures to run (default: all)")
     args = parser.parse_args()

@@ -13,7 +13,9 @@ fn main() -> io::Result<()> {
     })?;
     println!("cargo::rerun-if-changed={}", folder.display());
     let mut entries = String::new();
-    for (prefix, kind) in [("", "toml"), ("cases/", "toml"), ("model/", "csv")] {
+    for (prefix, kind) in
+        [("", "toml"), ("cases/", "toml"), ("readings/", "toml"), ("model/", "csv")]
+    {
         let mut paths = fs::read_dir(folder.join(prefix))?
             .map(|entry| Ok(entry?.path()))
             .collect::<io::Result<Vec<_>>>()?;

@@ -5,16 +5,18 @@ use std::path::Path;
 
 use gfq_core::MAX_DEGREE;
 use gfq_formats::atomic;
+use gfq_formats::text_table::Format;
 use gfq_plot::Figure;
 
 use crate::case::Case;
-use crate::convergence::{self, Curve, Plan};
+use crate::convergence::{self, Abscissa, Curve, Plan};
 use crate::error::{Error, Result};
+use crate::norms::{Norm, VARIABLES};
 use crate::observer::Observer;
 use crate::run::Folder;
 use crate::setup::Setup;
 
-const FILES: [&str; 2] = ["errors.csv", "errors.svg"];
+const FILES: [&str; 4] = ["errors.csv", "errors.svg", "work.csv", "work.svg"];
 
 /// The runs of a convergence study.
 #[derive(Clone, Debug, Default)]
@@ -26,16 +28,20 @@ pub struct Meshes {
     pub cells: Vec<usize>,
     /// Whether to study the discrete steady state, in place of the state at the end time.
     pub steady: bool,
+    /// That of the errors.
+    pub norm: Norm,
+    /// Expressions of `h`, `hu`, `hv`, `u`, `v`, `bed` and `surface`. If empty, the first three.
+    pub variables: Vec<String>,
 }
 
 /// The errors of a convergence study. Its text is their table.
 pub struct Orders {
-    title: &'static str,
+    title: String,
     curves: Vec<Curve>,
 }
 
 impl Orders {
-    /// The cells and the mean error at all nodes of `"h"`, `"hu"` or `"hv"`, on each mesh.
+    /// The cells and the error of one of the variables, on each mesh.
     pub fn errors(&self, variable: &str, degree: usize) -> Option<&[(usize, f64)]> {
         self.curve(variable, degree).map(|curve| &curve.errors[..])
     }
@@ -45,10 +51,20 @@ impl Orders {
         self.curve(variable, degree)?.final_order()
     }
 
+    /// The table in a format. As CSV it has every digit.
+    pub fn table(&self, format: Format) -> String {
+        let table = if format == Format::Csv {
+            convergence::csv_table
+        } else {
+            convergence::readable_table
+        };
+        table(&self.curves).written(format)
+    }
+
     fn curve(&self, variable: &str, degree: usize) -> Option<&Curve> {
-        self.curves
-            .iter()
-            .find(|curve| (curve.variable, curve.nodes, curve.degree) == (variable, "all", degree))
+        self.curves.iter().find(|curve| {
+            (&*curve.variable, curve.nodes, curve.degree) == (variable, "all", degree)
+        })
     }
 }
 
@@ -60,6 +76,7 @@ impl fmt::Display for Orders {
 
 impl Case {
     /// Measures errors against `[exact]`, or else a finer run, and writes `errors.csv` and `errors.svg`.
+    /// A study in time also writes `work.csv` and `work.svg`. If a run breaks down, the others are written first.
     pub fn converge(
         &self,
         meshes: &Meshes,
@@ -73,13 +90,29 @@ impl Case {
         claimed.remove(FILES)?;
         let curves = plan.run(self, observer)?;
         convergence::csv_table(&curves).write_csv(&folder.join("errors.csv"))?;
-        let title = if self.exact.is_some() {
-            "Errors against the exact solution"
-        } else {
-            "Errors against a run of twice the cells and one degree more"
+        let title = match curves.iter().find_map(|it| it.reference.as_ref()) {
+            Some(reference) => format!("Errors against a run on {reference}"),
+            None => "Errors against the exact solution".into(),
         };
-        let figure = Figure::new(title, 2, convergence::plain_panels(&curves));
-        atomic::write(&folder.join("errors.svg"), figure.to_svg()?)?;
+        let draw = |file: &str, abscissas: &[Abscissa]| -> Result<()> {
+            let panels =
+                Vec::from_iter(abscissas.iter().map(|&it| convergence::plain_panels(&curves, it)));
+            let columns = if abscissas.len() > 1 { panels[0].len().min(4) } else { 2 };
+            Ok(atomic::write(
+                &folder.join(file),
+                Figure::new(&title, columns, panels.concat()).to_svg()?,
+            )?)
+        };
+        draw("errors.svg", &[Abscissa::Cells])?;
+        if !plan.steady {
+            convergence::work_table(&curves).write_csv(&folder.join("work.csv"))?;
+            draw("work.svg", &[Abscissa::Work, Abscissa::Seconds])?;
+        }
+        if let Some(error) = curves.iter().find_map(Curve::breakdown) {
+            return Err(error
+                .clone()
+                .advising(format_args!("the other runs are in {}", folder.display())));
+        }
         Ok(Orders { title, curves })
     }
 
@@ -101,7 +134,16 @@ impl Case {
             degrees: tidy(&meshes.degrees, &[self.scheme.degree]),
             extended_degrees: Vec::new(),
             cells: tidy(&meshes.cells, &[1, 2, 4].map(|factor| factor * self.domain.x.cells)),
-            variables: vec![0, 1, 2],
+            variables: match &meshes.variables[..] {
+                [] => VARIABLES.map(String::from).into(),
+                given => given
+                    .iter()
+                    .enumerate()
+                    .filter(|&(k, it)| !given[..k].contains(it))
+                    .map(|(_, it)| it.clone())
+                    .collect(),
+            },
+            norm: meshes.norm,
         })
     }
 }

@@ -21,6 +21,7 @@ mod converge;
 mod convergence;
 mod document;
 mod draft;
+mod eigenvalues;
 mod error;
 mod expression;
 mod fingerprint;
@@ -31,6 +32,7 @@ mod run;
 mod samples;
 mod sampling;
 mod setup;
+mod spectrum;
 mod threads;
 mod trial;
 
@@ -38,10 +40,13 @@ pub use case::{Case, TEMPLATE};
 pub use converge::{Meshes, Orders};
 pub use draft::Draft;
 pub use error::{Error, ErrorKind};
+pub use gfq_formats::text_table::Format;
 pub use gfq_shallow_water::{Simulation, Water};
+pub use norms::Norm;
 pub use observer::{Observer, Terminal};
 pub use run::{Outcome, Stepper};
 pub use samples::Samples;
+pub use spectrum::Spectrum;
 
 /// What the `gfq` program and the Python package build on. It may change in any release.
 #[doc(hidden)]
@@ -49,13 +54,15 @@ pub mod unstable {
     pub use crate::__choices as choices;
     pub use crate::case::TEMPLATES;
     pub use crate::convergence::{
-        Curve, Plan, csv_table, in_order, panel, plain_panels, readable_table,
+        Abscissa, Curve, Plan, csv_table, in_order, panel, plain_panels, readable_table,
     };
     pub use crate::document::{Choice, Document, Node, Table, nearest};
     pub use crate::error::Result;
     pub use crate::expression::{Expression, Point, Scope};
     pub use crate::norms::VARIABLES;
-    pub use crate::numbers::{GATHERED_ROUND_OFF, ROUND_OFF, above_round_off, brief, exact};
+    pub use crate::numbers::{
+        BROKE_DOWN, GATHERED_ROUND_OFF, ROUND_OFF, above_round_off, brief, exact,
+    };
     pub use crate::run::create_folder;
     pub use crate::sampling::{curve, image, value_at};
     pub use crate::setup::point_of;

@@ -22,6 +22,9 @@ pub fn brief(value: f64) -> String {
 /// What stands for a number that has no digit above round-off.
 pub const ROUND_OFF: &str = "round-off";
 
+/// What stands for the results of a run that broke down.
+pub const BROKE_DOWN: &str = "broke down";
+
 /// What round-off can gather to over a run, as a share of the size of a quantity.
 pub const GATHERED_ROUND_OFF: f64 = 1e-12;
 

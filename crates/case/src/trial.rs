@@ -1,24 +1,30 @@
 //! One run of an experiment, kept in memory.
 
 use std::path::Path;
+use std::sync::OnceLock;
+use std::time::Instant;
 
 use gfq_formats::Quantity;
 use gfq_shallow_water::{Mesh, Simulation, Water};
 
-use crate::case::Case;
+use crate::case::{Case, Entropy, Limiter};
 use crate::document::Node;
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::expression::Scope;
+use crate::numbers::brief;
 use crate::setup::{Field, Loader, Setup};
+use crate::spectrum::Spectrum;
 
 /// The most nodal states that one run may keep.
 const MOST_STATES: usize = 100_000_000;
+/// A run that takes this many times the steps that its waves need has broken down.
+const CRAWL: f64 = 200.0;
 
 /// The names of [`Moment::totals`].
 #[rustfmt::skip]
-pub const HISTORY: [&str; 12] = [
+pub const HISTORY: [&str; 15] = [
     "volume", "energy", "volume_out", "energy_out", "friction_loss", "volume0", "energy0",
-    "steps", "stages", "limited_steps", "min_depth", "limited_share",
+    "steps", "stages", "limited_steps", "min_depth", "limited_share", "nodes", "work", "seconds",
 ];
 /// The names of what a gauge reads.
 pub const GAUGE: [&str; 4] = ["surface", "h", "hu", "hv"];
@@ -58,6 +64,7 @@ pub struct Trial<'a, R> {
     pub moments: Vec<Moment>,
     /// Fields to compare with. One whose file is absent keeps that error for whoever uses it.
     pub data: Vec<(&'a str, Result<Field>)>,
+    spectrum: OnceLock<Result<Spectrum>>,
 }
 
 impl<'a, R> Trial<'a, R> {
@@ -89,20 +96,41 @@ impl<'a, R> Trial<'a, R> {
         crate::run::foresee(&simulation, case, end)?;
         let bed = setup.mesh().sites().map(|site| simulation.bed(site.index)).collect();
         let (start, mut frames, mut moments) = (simulation.budget(), Vec::new(), Vec::new());
+        // Without the limiter, the viscosity of the correction has no bound.
+        let may_crawl =
+            case.scheme.limiter == Limiter::None && case.scheme.entropy != Entropy::None;
+        let pace = crate::run::steps_in_unit_time(&simulation, case)?;
+        let clock = Instant::now();
         for time in case.gauge_times() {
-            simulation.advance_to(time)?;
-            moments.push(Moment::of(&simulation, &setup, [start.volume, start.energy]));
+            while simulation.time() < time {
+                simulation.step(time)?;
+                let (steps, reached) = (simulation.progress().steps, simulation.time());
+                if may_crawl && steps as f64 > CRAWL * (100.0 + pace * reached) {
+                    let message = format!(
+                        "the entropy correction has made the steps over {CRAWL} times too short, by t = {}",
+                        brief(reached)
+                    );
+                    return Err(Error::new(ErrorKind::Breakdown, message));
+                }
+            }
+            moments.push(Moment::of(&simulation, &setup, [start.volume, start.energy], clock));
             if frame_times.get(frames.len()) == Some(&time) {
                 let water = setup.mesh().sites().map(|site| simulation.water(site.index)).collect();
                 frames.push(Frame { time, water, rough: simulation.progress().rough });
             }
         }
-        Ok(Self { run, setup, bed, base, frames, moments, data })
+        Ok(Self { run, setup, bed, base, frames, moments, data, spectrum: OnceLock::new() })
     }
 
     /// The mesh of every frame.
     pub fn mesh(&self) -> &Mesh {
         self.setup.mesh()
+    }
+
+    /// The eigenvalues of the scheme at the initial state. They are found when first asked for.
+    pub fn eigenvalues(&self) -> Result<&[[f64; 2]]> {
+        let spectrum = self.spectrum.get_or_init(|| Spectrum::of(&self.setup));
+        spectrum.as_ref().map(Spectrum::eigenvalues).map_err(Clone::clone)
     }
 
     /// The constants of the case.
@@ -135,13 +163,19 @@ impl<'a, R> Trial<'a, R> {
 }
 
 impl Moment {
-    fn of(simulation: &Simulation, setup: &Setup, [volume0, energy0]: [f64; 2]) -> Self {
+    fn of(
+        simulation: &Simulation,
+        setup: &Setup,
+        [volume0, energy0]: [f64; 2],
+        clock: Instant,
+    ) -> Self {
         let (budget, progress) = (simulation.budget(), simulation.progress());
         let [steps, stages, limited_steps] =
             [progress.steps, progress.stages, progress.rough_steps].map(|count| count as f64);
         let gfq_shallow_water::Budget {
             volume, energy, volume_out, energy_out, friction_loss, ..
         } = budget;
+        let nodes = simulation.mesh().node_count() as f64;
         Self {
             time: progress.time,
             totals: [
@@ -157,6 +191,9 @@ impl Moment {
                 limited_steps,
                 progress.least,
                 progress.blended_share(),
+                nodes,
+                nodes * stages,
+                clock.elapsed().as_secs_f64(),
             ],
             gauges: setup.gauges.iter().map(|gauge| setup.read_gauge(simulation, gauge)).collect(),
         }

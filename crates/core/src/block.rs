@@ -152,6 +152,25 @@ impl<T: Lanes, const V: usize, const F: usize> Block<'_, T, V, F> {
         self.zero.load(&pack)
     }
 
+    /// The same for a function with several values.
+    #[inline(always)]
+    pub fn gather_all<const C: usize>(
+        &self,
+        k: usize,
+        values: &dyn Fn([usize; 2]) -> [f64; C],
+    ) -> [T; C] {
+        let ([columns, rows], n) = (self.lattice_span(), self.geometry.layout.n);
+        let (mut packs, mut gathered) = ([T::Pack::default(); C], [self.zero; C]);
+        for (lane, column) in columns.step_by(n).enumerate() {
+            let found = values([column + k % n, rows.start + k / n]);
+            packs.iter_mut().zip(found).for_each(|(pack, value)| pack.as_mut()[lane] = value);
+        }
+        for c in 0..C {
+            gathered[c] = self.zero.load(&packs[c]);
+        }
+        gathered
+    }
+
     /// The mesh.
     #[inline(always)]
     pub fn mesh(&self) -> &Mesh {

@@ -64,6 +64,7 @@ pub use metric::{Frame, Metric};
 pub use nodal::Nodal;
 pub use ranks::{Abandoned, Lent, Ranks, Transport};
 pub use real::{Real, Scalar};
+pub use runge_kutta::TimeMethod;
 pub use solver::{Breakdown, Progress, Quadrature, Settings, Solver};
 pub use stage::{Stage, Values};
 pub use steady::{NoSteadyState, solve_steady_element};

@@ -1,10 +1,25 @@
-//! Tables of text, as CSV for programs and aligned for people.
+//! Tables of text, as CSV for programs, aligned for people, and as Markdown or LaTeX for papers.
 
 use std::path::Path;
 
 use crate::atomic;
 use crate::error::{Error, Result};
-use crate::markup::markdown_text;
+use crate::markup::{latex_text, markdown_text};
+
+/// A way to write a table.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// In columns, for a terminal.
+    #[default]
+    Text,
+    /// Separated by commas.
+    Csv,
+    /// GitHub's Markdown.
+    Markdown,
+    /// A `tabular` environment, which needs no package.
+    Latex,
+}
 
 /// Rows of cells under a header.
 pub struct TextTable {
@@ -37,6 +52,39 @@ impl TextTable {
             cells.join("  ").trim_end().to_string() + "\n"
         };
         self.rows.iter().map(line).collect()
+    }
+
+    /// The table in any format.
+    pub fn written(&self, format: Format) -> String {
+        match format {
+            Format::Text => self.aligned(),
+            // Writing to memory fails only for rows of unequal length.
+            Format::Csv => {
+                String::from_utf8_lossy(&csv_rows(&self.rows).unwrap_or_default()).into()
+            }
+            Format::Markdown => self.markdown(),
+            Format::Latex => self.latex(),
+        }
+    }
+
+    fn latex(&self) -> String {
+        let cell = |cell: &String| match (cell.parse::<f64>(), cell.split_once('e')) {
+            (Ok(value), Some((digits, power))) if value.is_finite() => {
+                format!("${digits} \\times 10^{{{power}}}$")
+            }
+            (Ok(value), _) if value.is_finite() => format!("${cell}$"),
+            _ if cell == "-" => "--".into(),
+            _ => latex_text(cell),
+        };
+        let line = |row: &Vec<String>| Vec::from_iter(row.iter().map(cell)).join(" & ") + " \\\\\n";
+        let (columns, body) = (
+            "r".repeat(self.rows[0].len().saturating_sub(1)),
+            String::from_iter(self.rows[1..].iter().map(line)),
+        );
+        format!(
+            "\\begin{{tabular}}{{l{columns}}}\n\\hline\n{}\\hline\n{body}\\hline\n\\end{{tabular}}\n",
+            line(&self.rows[0])
+        )
     }
 
     /// The table in GitHub's Markdown.

@@ -57,6 +57,8 @@ def converge(
     degrees: Iterable[int] | int = (),
     cells: Iterable[int] | int = (),
     steady: bool = False,
+    norm: str = "mean",
+    variables: Iterable[str] | str = (),
     set: Overrides = None,
     out: PathLike | None = None,
     data: PathLike | None = None,
@@ -65,15 +67,17 @@ def converge(
     """Measure errors and orders, against [exact] or else a finer run.
 
     The default is the case's degree, on 1, 2 and 4 times its cells along x. `steady` studies the
-    discrete steady state. The other arguments are those of `run`.
+    discrete steady state. `norm` is "mean", "l1", "l2" or "max", and `variables` are expressions such
+    as "u" or "surface", by default h, hu and hv. The other arguments are those of `run`.
 
     Returns:
         The rows of errors.csv. An order that cannot be measured is NaN.
     """
     draft = draft_of(case, set, data)
     meshes = _counts("a degree", degrees, _HIGHEST_DEGREE), _counts("a number of cells", cells, _MOST_CELLS)
+    names = [variables] if isinstance(variables, str) else list(variables)
     with _folder(draft, out) as folder:
-        draft.converge(folder, *meshes, steady, thread_count(threads))
+        draft.converge(folder, *meshes, (steady, norm, names), thread_count(threads))
         table = pd.read_csv(folder / "errors.csv", converters={"error": float})
     return table.assign(order=pd.to_numeric(table["order"], errors="coerce"))
 

@@ -2,8 +2,10 @@
 
 use std::path::PathBuf;
 
-use gfq_case::{Meshes, Samples};
+use gfq_case::unstable::Choice;
+use gfq_case::{Meshes, Norm, Samples};
 use numpy::PyReadonlyArray2;
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::errors::exception;
@@ -75,11 +77,16 @@ impl Draft {
         folder: PathBuf,
         degrees: Vec<usize>,
         cells: Vec<usize>,
-        steady: bool,
+        study: (bool, String, Vec<String>),
         threads: usize,
     ) -> PyResult<()> {
+        let (steady, norm, variables) = study;
         let (case, mut meshes) = (self.checked()?, Meshes::default());
         (meshes.degrees, meshes.cells, meshes.steady) = (degrees, cells, steady);
+        let known = Norm::NAMES.iter().find(|(name, _)| *name == norm);
+        let unknown =
+            || PyValueError::new_err("the norm must be \"mean\", \"l1\", \"l2\" or \"max\"");
+        (meshes.norm, meshes.variables) = (known.ok_or_else(unknown)?.1, variables);
         perform(py, threads, move |observer| case.converge(&meshes, folder, observer).map(drop))
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use gfq_core::Site;
 
-use crate::Signal;
+use crate::{Signal, Water};
 
 /// A field that drives the water.
 #[derive(Clone, Debug)]
@@ -83,6 +83,9 @@ pub struct Forcing {
     pub drag: Option<Drive>,
     /// Of the air, on water of 1025 kg/m³. It must be the same on both sides of a face.
     pub pressure: Option<Drive>,
-    /// Further sources of h, hu and hv, as for a manufactured solution.
+    /// Further sources of h, hu and hv.
     pub sources: [Option<Drive>; 3],
+    /// The same from one function, which saves time where the three share their terms, as they do for
+    /// a manufactured solution. It is read at each node in each stage.
+    pub manufactured: Option<Signal<Water>>,
 }

@@ -45,6 +45,7 @@ mod problem;
 mod section;
 mod sharing;
 mod simulation;
+mod spectrum;
 mod steady;
 
 pub use boundary::{Boundaries, Boundary, Signal};
@@ -53,7 +54,7 @@ pub use error::{Error, Position};
 pub use forcing::{Drive, Forcing, Frames, Inflow};
 pub use gfq_core::{
     Abandoned, Axis, End, Extended, Frame, Mesh, MeshError, Metric, Progress, Quadrature, Ranks,
-    Scalar, SimdLevel, Site, Transport,
+    Scalar, SimdLevel, Site, TimeMethod, Transport,
 };
 pub use inspection::EdgeFlow;
 pub use model::{

@@ -1,6 +1,6 @@
 //! The words in which a problem is stated: water, ground, physics and scheme.
 
-use gfq_core::{Quadrature, Scalar, SimdLevel};
+use gfq_core::{Quadrature, Scalar, SimdLevel, TimeMethod};
 
 /// The water at a point.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -132,6 +132,11 @@ pub enum Flux {
     Rusanov,
     /// Damps each wave by its own speed, with an entropy fix. Violent jumps fall back to Rusanov.
     Roe,
+    /// That of Harten, Lax and van Leer, with the wave speeds of Davis. It is upwind in supercritical flow.
+    Hll,
+    /// The mean of the two fluxes, which damps nothing. With the limiter, violent jumps and faces that
+    /// would make energy get Rusanov's dissipation.
+    Central,
 }
 
 /// The cell entropy correction.
@@ -195,6 +200,8 @@ pub struct Scheme {
     pub limiter: Limiter,
     /// The time step, as a fraction of the largest stable one.
     pub cfl: f64,
+    /// The method of time stepping.
+    pub method: TimeMethod,
     /// Whether to use relaxation Runge-Kutta, under which time stepping adds no error in energy.
     pub relaxation: bool,
     /// Whether to count what leaves through boundaries and what friction takes. The limiter always does.
@@ -216,6 +223,7 @@ impl Default for Scheme {
             entropy_balance: EntropyBalance::default(),
             limiter: Limiter::default(),
             cfl: settings.cfl,
+            method: settings.method,
             relaxation: settings.relaxation,
             budget: true,
             simd: settings.simd,

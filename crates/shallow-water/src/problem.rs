@@ -5,8 +5,8 @@ use gfq_core::{Axis, Basis, End, Mesh, Nodal, Scalar, Settings, Site, Solver};
 use crate::law::equations::{BED, CORIOLIS, Equations, FIELDS, SLOPE, fields};
 use crate::law::{Drives, ShallowWater, Side, Subcell};
 use crate::{
-    BedSlope, Boundaries, Boundary, Entropy, Error, Forcing, Ground, Limiter, Physics, Position,
-    Scheme, Water,
+    BedSlope, Boundaries, Boundary, Entropy, Error, Flux, Forcing, Ground, Limiter, Physics,
+    Position, Scheme, Water,
 };
 
 /// Water shallower than this share of an element's width is dry.
@@ -146,6 +146,8 @@ impl Problem {
         settings.cfl = self.scheme.cfl;
         settings.relaxation = self.scheme.relaxation;
         settings.changes_spectrum = self.scheme.entropy != Entropy::None;
+        settings.is_undamped = self.scheme.flux == Flux::Central;
+        settings.method = self.scheme.method;
         settings.simd = self.scheme.simd;
         settings.bands = self.scheme.bands;
         Ok(settings)

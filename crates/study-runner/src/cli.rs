@@ -2,8 +2,10 @@
 
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
-use gfq_case::unstable::TEMPLATES;
+use gfq_case::unstable::{Choice, TEMPLATES};
+use gfq_case::{Format, Norm};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -15,6 +17,21 @@ Examples:
   gfq steady river.toml                its steady state, without time stepping
 
 Exit status: 0 done, 1 a claim failed, a run broke down or reports differ, 2 bad input.";
+
+const FORMATS: &[(&str, Format)] = &[
+    ("text", Format::Text),
+    ("csv", Format::Csv),
+    ("markdown", Format::Markdown),
+    ("latex", Format::Latex),
+];
+
+fn one_of<T: Copy + Send + Sync>(
+    options: &'static [(&str, T)],
+) -> impl TypedValueParser<Value = T> {
+    let meaning =
+        move |word: String| options.iter().find(|it| it.0 == word).map_or(options[0].1, |it| it.1);
+    PossibleValuesParser::new(options.iter().map(|it| it.0)).map(meaning)
+}
 
 /// Well-balanced, high-order shallow water simulation.
 #[derive(Parser)]
@@ -46,6 +63,15 @@ pub enum Command {
         /// Do not run the controls, which check that claims fail when the physics is wrong
         #[arg(long)]
         no_controls: bool,
+        /// Judge the paper's claims under every reading of what it leaves open, as `all` does
+        #[arg(long)]
+        readings: bool,
+        /// Write the points of each panel of curves, as panel-N.csv
+        #[arg(long)]
+        curves: bool,
+        /// How tables are printed. Unless as text, all else goes to standard error
+        #[arg(long, default_value = "text", value_parser = one_of(FORMATS))]
+        format: Format,
         /// Print every repetition of each claim, and every control
         #[arg(long, short)]
         verbose: bool,
@@ -86,7 +112,9 @@ pub enum Command {
         job: Job,
     },
     /// Measure errors and orders, against [exact] or else a finer run
-    #[command(after_help = "Example:\n  gfq converge river.toml --degrees 1,2,3 --cells 25,50,100")]
+    #[command(
+        after_help = "Examples:\n  gfq converge river.toml --degrees 1,2,3 --cells 25,50,100\n  gfq converge river.toml --norm l2 --variable u --format latex"
+    )]
     Converge {
         #[command(flatten)]
         job: Job,
@@ -99,6 +127,21 @@ pub enum Command {
         /// Study the discrete steady state instead of the state at the end time
         #[arg(long)]
         steady: bool,
+        /// The mean error at the nodes, or a norm over the domain on a finer quadrature
+        #[arg(long, default_value = "mean", value_parser = one_of(Norm::NAMES))]
+        norm: Norm,
+        /// An expression of h, hu, hv, u, v, bed and surface whose error is measured. May be repeated [default: h, hu and hv]
+        #[arg(long = "variable", value_name = "EXPRESSION", allow_hyphen_values = true)]
+        variables: Vec<String>,
+        /// How the table is printed. Unless as text, all else goes to standard error
+        #[arg(long, default_value = "text", value_parser = one_of(FORMATS))]
+        format: Format,
+    },
+    /// Find the eigenvalues of the scheme, linearised about the initial state
+    #[command(after_help = "Example:\n  gfq spectrum river.toml --set domain.cells=20")]
+    Spectrum {
+        #[command(flatten)]
+        job: Job,
     },
     /// Write a commented case that runs as it is
     New {

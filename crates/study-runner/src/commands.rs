@@ -6,7 +6,7 @@ use std::path::Path;
 
 use clap::CommandFactory;
 use gfq_case::unstable::{Document, TEMPLATES, create_folder, shared, thread_pool};
-use gfq_case::{Case, Draft, Error, Meshes, TEMPLATE, Terminal};
+use gfq_case::{Case, Draft, Error, Format, Meshes, TEMPLATE, Terminal};
 use gfq_core::Ranks;
 
 use crate::cli::{Cli, Command, Common, Job};
@@ -31,19 +31,42 @@ pub fn execute(command: &Command, ranks: &Ranks, text: &mut String) -> Result<()
             String::from_utf8_lossy(&script).into()
         }
         Command::Steady { job } => with_case(job, ranks, |case| case.steady(&job.out, &Terminal))?,
-        Command::Converge { job, degrees, cells, steady } => {
+        Command::Converge { job, degrees, cells, steady, norm, variables, format } => {
             let mut meshes = Meshes::default();
             meshes.degrees = degrees.iter().map(|&degree| degree.into()).collect();
             meshes.cells = cells.iter().map(|&cells| cells as usize).collect();
-            meshes.steady = *steady;
-            with_case(job, ranks, |case| case.converge(&meshes, &job.out, &Terminal))?
+            (meshes.steady, meshes.norm, meshes.variables) = (*steady, *norm, variables.clone());
+            let mut table = String::new();
+            let lines = with_case(job, ranks, |case| {
+                let orders = case.converge(&meshes, &job.out, &Terminal)?;
+                if *format == Format::Text {
+                    return Ok(orders.to_string());
+                }
+                table = orders.table(*format);
+                Ok(String::new())
+            })?;
+            study::remark(&lines, *format, &mut table);
+            table
+        }
+        Command::Spectrum { job } => {
+            with_case(job, ranks, |case| case.spectrum(&job.out, &Terminal))?
         }
         Command::Diff { old, new, format, verbose } => {
             let difference = Difference::between(old, new)?;
             *text = difference.describe(*format, *verbose);
             return if difference.is_round_off() { Ok(()) } else { Err(Failure::ReportsDiffer) };
         }
-        Command::Reproduce { names, out, shareable, no_controls, verbose, common } => {
+        Command::Reproduce {
+            names,
+            out,
+            shareable,
+            no_controls,
+            readings,
+            curves,
+            format,
+            verbose,
+            common,
+        } => {
             let overrides = common.set.iter().map(|argument| Document::assignment(argument));
             let overrides = overrides.collect::<Result<Vec<_>, _>>()?;
             // A whole report, such as the committed one, is of the experiments as they are written.
@@ -59,6 +82,9 @@ pub fn execute(command: &Command, ranks: &Ranks, text: &mut String) -> Result<()
                 overrides: &overrides,
                 shareable: *shareable,
                 runs_controls: !no_controls && overrides.is_empty(),
+                runs_readings: (*readings || study::asks_for_all(names)) && overrides.is_empty(),
+                writes_curves: *curves,
+                format: *format,
                 verbose: *verbose,
             };
             let failed = on_threads(common, ranks, || study::reproduce(names, &options, text))?;

@@ -11,7 +11,7 @@ use crate::numbers::brief;
 
 pub const KEYS: &[&str] = &["x", "y", "cells", "origin", "crs", "map", "lon", "lat"];
 
-const EARTH_RADIUS: f64 = 6_371_000.0;
+pub const EARTH_RADIUS: f64 = 6_371_000.0;
 /// The EPSG's code for longitude and latitude.
 const DEGREES: u16 = 4326;
 const MAX_NODES: usize = 500_000_000;

@@ -9,7 +9,8 @@ use crate::document::{Node, Place, Table};
 use crate::error::Result;
 use crate::expression::Expression;
 
-pub const KEYS: &[&str] = &["rain", "infiltration", "wind", "pressure", "inflows", "h", "hu", "hv"];
+pub const KEYS: &[&str] =
+    &["rain", "infiltration", "wind", "pressure", "inflows", "h", "hu", "hv", "manufactured"];
 
 /// Something that may vary in space and time.
 #[derive(Clone, Debug)]
@@ -43,13 +44,21 @@ pub struct Forcing {
     pub inflows: Vec<Inflow>,
     /// Of h, hu and hv.
     pub sources: [Option<Driver>; 3],
+    /// Whether the sources are those that make `[exact]` a solution. There are then no others.
+    pub is_manufactured: bool,
     pub place: Place,
 }
 
 impl Forcing {
     /// None if the section is empty or absent.
     pub(super) fn read(table: &Table, context: &Context) -> Result<Option<Self>> {
-        if table.node().entries()?.is_empty() {
+        let (is_manufactured, others) = (table.or("manufactured", false)?, &KEYS[..KEYS.len() - 1]);
+        if is_manufactured {
+            table.refuse(
+                others,
+                "`manufactured` already gives all the sources; remove one of the two",
+            )?;
+        } else if !others.iter().any(|key| table.has(key)) {
             return Ok(None);
         }
         let driver = |key| Driver::read(table, key, context);
@@ -61,6 +70,7 @@ impl Forcing {
             pressure: driver("pressure")?,
             inflows: inflows.collect::<Result<_>>()?,
             sources: [driver("h")?, driver("hu")?, driver("hv")?],
+            is_manufactured,
             place: table.place().clone(),
         }))
     }

@@ -14,6 +14,7 @@ use super::output::Output;
 use super::physics::Physics;
 use super::scheme::{BedSampling, Scheme};
 use super::state::{Equilibrium, Flow, Head, Height, Motion, State};
+use super::time::TimeMethod;
 use crate::document::Choice;
 use crate::expression::Expression;
 
@@ -46,7 +47,7 @@ impl Case {
             "forcing": self.forcing.as_ref().map(forcing),
             "boundary": sides.collect::<Value>(),
             "scheme": scheme(&self.scheme),
-            "time": { "start": time.start.as_ref().map(|it| &it.text), "end": time.end, "cfl": time.cfl, "relaxation": time.relaxation },
+            "time": { "start": time.start.as_ref().map(|it| &it.text), "end": time.end, "cfl": time.cfl, "method": (time.method != TimeMethod::Auto).then(|| time.method.name()), "relaxation": time.relaxation },
             "output": output(&self.output, &self.domain),
         });
         remove_absent(&mut case);
@@ -227,6 +228,7 @@ fn forcing(forcing: &Forcing) -> Value {
         "pressure": driver(&forcing.pressure),
         "inflows": inflows.collect::<Value>(),
         "h": h, "hu": hu, "hv": hv,
+        "manufactured": forcing.is_manufactured.then_some(true),
     })
 }
 

@@ -19,7 +19,7 @@ mod state;
 mod tests;
 mod time;
 
-pub use self::domain::Shape;
+pub use self::domain::{EARTH_RADIUS, Shape};
 pub use self::map::{Map, MapSource};
 pub use array::Array;
 pub use boundary::{Boundary, BoundaryKind, Signal, SignalSource};
@@ -35,4 +35,4 @@ pub use output::Maps;
 pub use physics::FrictionLaw;
 pub use scheme::{BedSampling, BedSlope, Entropy, EntropyBalance, Flux, Limiter, Quadrature};
 pub use state::{Balance, Equilibrium, Flow, Head, Height, Motion, Regime, State};
-pub use time::WrittenDate;
+pub use time::{TimeMethod, WrittenDate};

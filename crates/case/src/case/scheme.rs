@@ -19,7 +19,7 @@ pub const KEYS: &[&str] = &[
 choices!(Quadrature { GlobalFlux = "global-flux", Collocated = "collocated", Tensor = "tensor", AdaptiveTensor = "adaptive-tensor" });
 choices!(BedSlope { Interpolated = "interpolated", Analytic = "analytic", Unbalanced = "unbalanced" });
 choices!(BedSampling { Mean = "mean", Point = "point" });
-choices!(Flux { Rusanov = "rusanov", Roe = "roe" });
+choices!(Flux { Rusanov = "rusanov", Roe = "roe", Hll = "hll", Central = "central" });
 choices!(Entropy { None = "none", Dissipative = "dissipative", Conservative = "conservative" });
 choices!(EntropyBalance { GlobalFlux = "global-flux", Analytic = "analytic" });
 choices!(Limiter { Auto = "auto", None = "none" });

@@ -3,10 +3,12 @@
 use gfq_formats::date::{Date, Zone};
 
 use super::context::Context;
-use crate::document::{Node, Place, Table};
+use crate::document::{Node, Place, Table, choices};
 use crate::error::Result;
 
-pub const KEYS: &[&str] = &["start", "end", "cfl", "relaxation"];
+pub const KEYS: &[&str] = &["start", "end", "cfl", "method", "relaxation"];
+
+choices!(TimeMethod { Auto = "auto", Rk4 = "rk4", Ssprk3 = "ssprk3" });
 
 /// A date as a case writes it, which may lack its zone.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,6 +25,7 @@ pub struct Time {
     pub end: Option<f64>,
     /// The step, as a fraction of the largest stable one.
     pub cfl: f64,
+    pub method: TimeMethod,
     pub relaxation: bool,
     pub place: Place,
 }
@@ -53,6 +56,7 @@ impl Time {
             start: table.get("start").map(WrittenDate::read).transpose()?,
             end: table.get("end").map(|node| context.not_negative(node)).transpose()?,
             cfl: table.get("cfl").map_or(Ok(0.8), cfl)?,
+            method: table.or("method", TimeMethod::Auto)?,
             relaxation: table.or("relaxation", false)?,
             place: table.place().clone(),
         })

@@ -24,11 +24,11 @@ pub trait Choice: Copy + 'static {
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __choices {
-    ($(#[$about:meta])* $name:ident { $($variant:ident = $word:literal),+ $(,)? }) => {
+    ($(#[$about:meta])* $name:ident { $($(#[$note:meta])* $variant:ident = $word:literal),+ $(,)? }) => {
         $(#[$about])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum $name {
-            $($variant),+
+            $($(#[$note])* #[doc = concat!("`", $word, "`")] $variant),+
         }
 
         impl $crate::unstable::Choice for $name {

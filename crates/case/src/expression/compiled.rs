@@ -89,6 +89,12 @@ impl Expression {
 
     /// The exact derivatives by x and by y.
     pub fn gradient<T: Elementary>(&self, point: &Point<T>) -> [T; 2] {
-        self.tape.gradient(point)
+        let (_, [x, y, _]) = self.tape.derivatives(point);
+        [x, y]
+    }
+
+    /// The value, and its exact derivatives by x, y and t.
+    pub fn derivatives(&self, point: &Point<f64>) -> (f64, [f64; 3]) {
+        self.tape.derivatives(point)
     }
 }

@@ -7,33 +7,36 @@ use super::point::Point;
 use super::tape::{Tape, with_slots};
 
 impl Tape {
-    pub fn gradient<T: Elementary>(&self, point: &Point<T>) -> [T; 2] {
+    /// The value, and its derivatives by x, y and t.
+    pub fn derivatives<T: Elementary>(&self, point: &Point<T>) -> (T, [T; 3]) {
         let differentiate = |inside: &[f64]| {
-            let slopes = |values: &[T]| self.slopes(point, values, inside);
+            let slopes =
+                |values: &[T]| (values[values.len() - 1], self.slopes(point, values, inside));
             self.run(point, &|_| f64::NAN.into(), Some(inside), slopes)
         };
-        let gradient = self.run(&point.moved_inside(), &|_| f64::NAN, None, differentiate);
-        if gradient.iter().any(|slope| slope.is_nan()) && point.is_on_face() {
-            return self.gradient(&point.moved_inside());
+        let (value, slopes) = self.run(&point.moved_inside(), &|_| f64::NAN, None, differentiate);
+        if slopes.iter().any(|slope| slope.is_nan()) && point.is_on_face() {
+            return self.derivatives(&point.moved_inside());
         }
-        gradient
+        (value, slopes)
     }
 
-    fn slopes<T: Elementary>(&self, point: &Point<T>, values: &[T], inside: &[f64]) -> [T; 2] {
+    fn slopes<T: Elementary>(&self, point: &Point<T>, values: &[T], inside: &[f64]) -> [T; 3] {
         let (zero, one) = (T::from(0.0), T::from(1.0));
-        with_slots(self.steps.len(), [zero; 2], |slopes| {
+        with_slots(self.steps.len(), [zero; 3], |slopes| {
             for (n, step) in self.steps.iter().enumerate() {
                 let [a, b, c] = step.operands;
                 let either = |first: bool| slopes[if first { a } else { b }];
                 slopes[n] = match step.operation {
-                    _ if values[n].is_nan() => [values[n]; 2],
-                    Operation::Coordinate(Coordinate::X) => [one, zero],
-                    Operation::Coordinate(Coordinate::Y) => [zero, one],
+                    _ if values[n].is_nan() => [values[n]; 3],
+                    Operation::Coordinate(Coordinate::X) => [one, zero, zero],
+                    Operation::Coordinate(Coordinate::Y) => [zero, one, zero],
+                    Operation::Coordinate(Coordinate::T) => [zero, zero, one],
                     Operation::If => slopes[if inside[a] == 0.0 { c } else { b }],
                     Operation::Binary(Binary::Min) => either(inside[a] < inside[b]),
                     Operation::Binary(Binary::Max) => either(inside[a] > inside[b]),
                     // Far out on the tail of 1/(1 + exp(x)), the divisor has overflowed.
-                    Operation::Binary(Binary::Divide) if inside[b].is_infinite() => [zero; 2],
+                    Operation::Binary(Binary::Divide) if inside[b].is_infinite() => [zero; 3],
                     Operation::Unary(function) => {
                         chain(slopes[a], || derivative(function, values[a], values[n], inside[a]))
                     }
@@ -47,46 +50,44 @@ impl Tape {
                     Operation::Quadrature(index, along) => {
                         self.integrands[index].integral_slopes(along, point, values[a], slopes[a])
                     }
-                    _ => [zero; 2],
+                    _ => [zero; 3],
                 };
             }
             slopes[slopes.len() - 1]
         })
     }
 
-    /// Leibniz's rule. It leaves out the motion of a jump whose position depends on the other coordinate.
+    /// Leibniz's rule. It leaves out the motion of a jump whose position depends on another coordinate.
     fn integral_slopes<T: Elementary>(
         &self,
         along: Coordinate,
         point: &Point<T>,
         start: T,
-        moves: [T; 2],
-    ) -> [T; 2] {
-        let other = usize::from(along == Coordinate::X);
-        let mut slopes = [self.value(point, &[]); 2];
-        slopes[other] = if self.uses([Coordinate::X, Coordinate::Y][other]) {
-            integral::along(
+        moves: [T; 3],
+    ) -> [T; 3] {
+        let slopes = [Coordinate::X, Coordinate::Y, Coordinate::T].map(|other| match other {
+            _ if other == along => self.value(point, &[]),
+            _ if !self.uses(other) => T::from(0.0),
+            _ => integral::along(
                 along,
                 |at| self.branches(at),
                 start,
                 point,
-                |at| self.gradient(at)[other],
-            )
-        } else {
-            T::from(0.0)
-        };
+                |at| self.derivatives(at).1[other as usize],
+            ),
+        });
         sum(slopes, chain(moves, || -self.value(&point.moved(along, start), &[])))
     }
 }
 
-fn sum<T: Elementary>(a: [T; 2], b: [T; 2]) -> [T; 2] {
-    [a[0].binary(Binary::Add, b[0]), a[1].binary(Binary::Add, b[1])]
+fn sum<T: Elementary>(a: [T; 3], b: [T; 3]) -> [T; 3] {
+    [0, 1, 2].map(|k| a[k].binary(Binary::Add, b[k]))
 }
 
 /// The chain rule. What does not vary has no slope, even under a function whose own is infinite.
-fn chain<T: Elementary>(inner: [T; 2], outer: impl FnOnce() -> T) -> [T; 2] {
+fn chain<T: Elementary>(inner: [T; 3], outer: impl FnOnce() -> T) -> [T; 3] {
     let zero = T::from(0.0);
-    if inner == [zero; 2] {
+    if inner == [zero; 3] {
         return inner;
     }
     let outer = outer();

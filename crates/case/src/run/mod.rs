@@ -14,6 +14,6 @@ mod solve;
 mod stepper;
 
 pub use folder::{Folder, create_folder};
-pub use pace::foresee;
+pub use pace::{foresee, steps_in_unit_time};
 pub use solve::Outcome;
 pub use stepper::Stepper;

@@ -23,6 +23,11 @@ fn judge(steps: f64, case: &Case) -> Result<Option<String>> {
 
 /// Judges by the fastest wave at the start. It may give a warning.
 pub fn foresee(simulation: &Simulation, case: &Case, end: f64) -> Result<Option<String>> {
+    judge((end * steps_in_unit_time(simulation, case)?).min(f64::MAX), case)
+}
+
+/// About as many as the fastest wave needs now.
+pub fn steps_in_unit_time(simulation: &Simulation, case: &Case) -> Result<f64> {
     let mesh = simulation.mesh();
     let crossings = |site: gfq_shallow_water::Site| {
         let water = simulation.water(site.index);
@@ -36,7 +41,7 @@ pub fn foresee(simulation: &Simulation, case: &Case, end: f64) -> Result<Option<
     };
     let [fastest] = mesh.ranks().largest([mesh.own_sites().map(crossings).fold(0.0, f64::max)])?;
     let p = mesh.basis().degree() as f64;
-    judge((end * fastest * p * (p + 1.0) / (2.0 * case.time.cfl)).min(f64::MAX), case)
+    Ok(fastest * p * (p + 1.0) / (2.0 * case.time.cfl))
 }
 
 /// Judges by the steps taken, since water may arrive later, and waves may speed up.

@@ -10,6 +10,7 @@ mod frames;
 mod gauges;
 mod inlet;
 mod loader;
+mod manufactured;
 mod memory;
 mod named;
 mod refusal;
@@ -35,7 +36,7 @@ use self::state::State;
 use self::terrain::Terrain;
 pub use self::terrain::point_of;
 use crate::case::{self, Balance, Case};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::expression::Elementary;
 
 /// A case with all its files read.
@@ -81,6 +82,9 @@ impl Setup {
             ]);
         }
         let (forcing, is_forcing_steady) = match &case.forcing {
+            Some(given) if given.is_manufactured => {
+                manufactured::load(case, &given.place, exact.as_ref(), &terrain)?
+            }
             Some(given) => forcing::load(given, &terrain, &mut loader)?,
             None => (Forcing::default(), true),
         };
@@ -156,8 +160,22 @@ impl Setup {
         self.simulation(if is_done { problem } else { self.settled(problem, quadrature)? })
     }
 
-    pub fn perturb_and_start(&self, mut problem: Problem) -> Result<Simulation> {
-        let Some(fields) = &self.perturbation else { return self.simulation(problem) };
+    pub fn perturb_and_start(&self, problem: Problem) -> Result<Simulation> {
+        self.simulation(self.perturbed(problem)?)
+    }
+
+    /// The Jacobian of the scheme at t = 0: see [`Problem::jacobian`].
+    pub fn jacobian(&self) -> Result<Vec<f64>> {
+        self.perturbed(self.unperturbed()?)?.jacobian().map_err(|cause| match cause {
+            solver::Error::Dry(position) => self.initial.place.error(format_args!(
+                "the bed is dry at {position}, where the scheme has no derivative; a spectrum needs water everywhere"
+            )),
+            cause => explain(&self.initial.place, &cause),
+        })
+    }
+
+    fn perturbed(&self, mut problem: Problem) -> Result<Problem> {
+        let Some(fields) = &self.perturbation else { return Ok(problem) };
         let mut outcome = Ok(());
         problem.perturb(|site, bed, water| {
             let point = point_of(site, 0.0);
@@ -178,12 +196,20 @@ impl Setup {
             let growth = if water.h > 0.0 { h / water.h } else { 0.0 };
             Water { h, hu: water.hu * growth + h * u, hv: water.hv * growth + h * v }
         });
-        outcome.and_then(|()| self.simulation(problem))
+        outcome.map(|()| problem)
     }
 
     /// The exact water along a row at a time, if the case has an exact solution.
     pub fn exact_row<T: Elementary>(&self, row: usize, t: f64) -> Option<Result<Vec<Water<T>>>> {
         self.exact.as_ref().map(|exact| exact.row(&self.terrain, &self.terrain.row(row, t)?))
+    }
+
+    /// The same, each with the bed beneath it.
+    pub fn exact_over_bed<T: Elementary>(&self, row: usize, t: f64) -> Result<Vec<(T, Water<T>)>> {
+        let exact =
+            self.exact.as_ref().ok_or_else(|| Error::input("the case has no [exact] section"))?;
+        let grounds = self.terrain.row(row, t)?;
+        Ok(grounds.iter().map(|(_, it)| it.bed).zip(exact.row(&self.terrain, &grounds)?).collect())
     }
 
     /// The surface, h, hu and hv at a gauge.
@@ -310,6 +336,13 @@ fn scheme_of(case: &Case) -> Scheme {
     scheme.flux = match given.flux {
         case::Flux::Rusanov => solver::Flux::Rusanov,
         case::Flux::Roe => solver::Flux::Roe,
+        case::Flux::Hll => solver::Flux::Hll,
+        case::Flux::Central => solver::Flux::Central,
+    };
+    scheme.method = match case.time.method {
+        case::TimeMethod::Auto => solver::TimeMethod::Auto,
+        case::TimeMethod::Rk4 => solver::TimeMethod::Rk4,
+        case::TimeMethod::Ssprk3 => solver::TimeMethod::Ssprk3,
     };
     scheme.entropy = match given.entropy {
         case::Entropy::None => solver::Entropy::None,

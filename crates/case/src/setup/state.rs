@@ -19,10 +19,10 @@ const ROUND_OFF: f64 = 1e-14;
 
 #[derive(Clone)]
 pub struct Fields {
-    height: Field,
-    height_is_surface: bool,
+    pub height: Field,
+    pub height_is_surface: bool,
     /// Along x and y, each with whether it is a velocity rather than a discharge.
-    motion: [(Field, bool); 2],
+    pub motion: [(Field, bool); 2],
 }
 
 #[derive(Clone)]

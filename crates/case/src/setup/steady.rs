@@ -19,15 +19,10 @@ struct Imposed {
 }
 
 impl Setup {
-    /// The steady and the exact water along one row of the lattice, if the case has an exact solution.
-    pub fn steady_and_exact_row<T: Elementary>(
-        &self,
-        row: usize,
-    ) -> Result<Option<[Vec<Water<T>>; 2]>> {
-        let Some(exact) = &self.exact else { return Ok(None) };
-        let grounds = self.terrain.row::<T>(row, 0.0)?;
-        let steady = self.steady_row(row, &grounds)?.into_iter().map(|(_, water)| water).collect();
-        Ok(Some([steady, exact.row(&self.terrain, &grounds)?]))
+    /// The bed and the discrete steady state along a row, in any precision.
+    pub fn steady_over_bed<T: Elementary>(&self, row: usize) -> Result<Vec<(T, Water<T>)>> {
+        let steady = self.steady_row(row, &self.terrain.row::<T>(row, 0.0)?)?;
+        Ok(steady.into_iter().map(|(ground, water)| (ground.bed, water)).collect())
     }
 
     /// The steady state of global flux quadrature along one row of the lattice.

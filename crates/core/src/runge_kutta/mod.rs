@@ -5,8 +5,24 @@ mod designed;
 #[cfg(test)]
 mod tests;
 
+use crate::Settings;
+
 /// The most stages of any method here.
 pub(crate) const MAX_STAGES: usize = 11;
+
+/// The method of time stepping.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TimeMethod {
+    /// A method whose order suits the degree, and whose steps are fitted to the scheme's spectrum.
+    #[default]
+    Auto,
+    /// The classical method of order 4. It does not preserve strong stability, so steps in which a
+    /// limiter is at work are still taken as by `Auto`.
+    Rk4,
+    /// The strong-stability-preserving method of Shu and Osher, with three stages and of order 3.
+    Ssprk3,
+}
 
 /// One stage. From the derivative k of its input, which is the output of the stage before, it makes
 /// U + Σ `shares`ⱼ (Yⱼ - U) + Δt `weight` k. U is the state at the start, and Yⱼ are earlier outputs.
@@ -40,9 +56,28 @@ pub(crate) struct RungeKutta {
 impl RungeKutta {
     /// Two methods of high order, then two that preserve strong stability. In each pair, the first
     /// has fewer stages, and the second a longer step for each stage.
-    ///
-    /// Their limits hold for the 2D spectrum with either flux, which reaches the bound on the real axis.
-    pub fn for_mesh(degree: usize, is_planar: bool, changes_spectrum: bool) -> [Self; 4] {
+    pub fn chosen(settings: &Settings, degree: usize, is_planar: bool) -> [Self; 4] {
+        let [short, long, few, many] = Self::for_mesh(degree, is_planar, settings.changes_spectrum);
+        match settings.method {
+            // The designed methods are not stable on the imaginary axis.
+            TimeMethod::Auto if settings.is_undamped && degree > 3 => {
+                [Self::cooper_verner_eighth(), Self::cooper_verner_eighth(), few, many]
+            }
+            TimeMethod::Auto if !settings.is_undamped => [short, long, few, many],
+            TimeMethod::Auto | TimeMethod::Rk4 => {
+                let classical = Self::classical(if degree == 1 { 2.45 } else { 2.78 });
+                [classical.clone(), classical, few, many]
+            }
+            // It is linearly stable for longer steps than preserve strong stability: on the imaginary axis, up to √3.
+            TimeMethod::Ssprk3 => {
+                let linear = if settings.is_undamped { 1.7 } else { 2.0 };
+                [linear, linear, 1.0, 1.0].map(Self::shu_osher)
+            }
+        }
+    }
+
+    /// Their limits hold for the 2D spectrum with any upwind flux, which reaches the bound on the real axis.
+    fn for_mesh(degree: usize, is_planar: bool, changes_spectrum: bool) -> [Self; 4] {
         let (short, long) = match degree {
             1 => {
                 (Self::classical(2.45), Self::new(designed::FOURTH_LIMITS[0], 4, designed::FOURTH))
@@ -77,6 +112,11 @@ impl RungeKutta {
         rows[n * (n + 1) / 2 - 1] =
             [vec![1.0 - own], vec![0.0; 2 * n - 3], vec![own, own / limit]].concat();
         Self { is_strong: true, ..Self::new(limit, 3, &rows) }
+    }
+
+    fn shu_osher(limit: f64) -> Self {
+        let rows: [&[f64]; 3] = [&[1.0], &[0.25, 0.25], &[2.0 / 3.0, 2.0 / 3.0]];
+        Self { is_strong: limit <= 1.0, ..Self::new(limit, 3, &rows) }
     }
 
     pub fn euler() -> Self {

@@ -19,6 +19,7 @@ fn methods() -> impl Iterator<Item = RungeKutta> {
     (1..=crate::MAX_DEGREE)
         .flat_map(|degree| [false, true].map(|it| RungeKutta::for_mesh(degree, it, false)))
         .flatten()
+        .chain([RungeKutta::shu_osher(1.0)])
 }
 
 /// Its solution only steepens, so that the leading terms of the error do not cancel.
@@ -70,7 +71,8 @@ fn a_strong_method_is_a_convex_mix_of_euler_steps() {
 
 #[test]
 fn the_solution_within_a_step_has_a_local_order_of_four_or_five() {
-    for method in methods() {
+    // Three stages give only order 3.
+    for method in methods().filter(|it| it.stages.len() > 3) {
         let error = |step: f64| {
             let changes = changes(&method, steepening, [0.5, exact(0.5), step]);
             let at = |fraction: f64| {

@@ -102,8 +102,7 @@ impl<L: Dynamics<V, F>, const V: usize, const F: usize> Solver<L, V, F> {
         let has_source = |axis| std::array::from_fn(|v| law.has_source(axis, v) || turns(v));
 
         let (axes, rows) = ([Axis::X, Axis::Y], layout.share.own_rows().len());
-        let methods =
-            RungeKutta::for_mesh(geometry.mesh.basis().degree(), planar, settings.changes_spectrum);
+        let methods = RungeKutta::chosen(&settings, geometry.mesh.basis().degree(), planar);
         let mut scheme = Scheme {
             operators: axes.map(|axis| LineOperator::new(&geometry, axis, settings.quadrature)),
             has_source: axes.map(has_source),

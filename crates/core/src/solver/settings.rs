@@ -1,6 +1,6 @@
 //! The choices that a solver leaves to its user.
 
-use crate::SimdLevel;
+use crate::{SimdLevel, TimeMethod};
 
 /// How sources are integrated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,6 +37,10 @@ pub struct Settings {
     /// Whether the law changes the scheme's spectrum, as an entropy correction does. Steps that are fitted
     /// closely to that spectrum would then magnify round-off, so from degree 3 on they are shorter.
     pub changes_spectrum: bool,
+    /// Whether the numerical flux has no dissipation, so that the spectrum lies on the imaginary axis.
+    pub is_undamped: bool,
+    /// The method of time stepping.
+    pub method: TimeMethod,
     /// The vector instructions to use.
     pub simd: SimdLevel,
     /// The number of bands of rows that advance in parallel. By default there is one for each
@@ -52,6 +56,8 @@ impl Default for Settings {
             cfl: 0.8,
             relaxation: false,
             changes_spectrum: false,
+            is_undamped: false,
+            method: TimeMethod::Auto,
             simd: SimdLevel::default(),
             bands: None,
         }

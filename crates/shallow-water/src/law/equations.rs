@@ -4,7 +4,7 @@
 
 use gfq_core::{BalanceLaw, Real, Scalar, Terms};
 
-use crate::{BedSlope, Friction, Ground, Physics};
+use crate::{BedSlope, Friction, Ground, Physics, Water};
 
 /// The state (h, hu, hv), and the fields named below.
 pub(crate) type Node<T> = gfq_core::Node<T, 3, FIELDS>;
@@ -38,6 +38,20 @@ pub(crate) fn fields<T: Scalar>(physics: &Physics, ground: &Ground<T>) -> [T; FI
         Friction::Darcy => coefficient * 0.125,
     };
     [ground.bed, ground.slope[0], ground.slope[1], ground.coriolis, drag]
+}
+
+impl Physics {
+    /// The rate c of the friction source -c (hu, hv), for water of a positive depth.
+    pub fn friction_rate(&self, ground: &Ground, water: Water) -> f64 {
+        let equations = Equations {
+            physics: *self,
+            bed_slope: BedSlope::default(),
+            planar: true,
+            rotates: false,
+            dry_depth: 0.0,
+        };
+        equations.friction_rate(fields(self, ground)[DRAG], 1.0 / water.h, water.velocity())
+    }
 }
 
 #[inline(always)]

@@ -49,17 +49,19 @@ impl ShallowWater {
         ];
         let [mass, across, along] = equations.flux_jump(left, right);
         let half_jump = [mass * 0.5, across * 0.5, along * 0.5];
-        let mut dissipation;
-        if self.scheme.flux == Flux::Roe {
-            dissipation = equations.roe(left, right, jump);
-            if self.limits() {
-                dissipation = equations.without_production(pair, jump, dissipation);
+        let mut dissipation = match self.scheme.flux {
+            Flux::Rusanov => equations.rusanov(left, right, jump),
+            Flux::Roe => equations.roe(left, right, jump),
+            Flux::Hll => equations.hll_dissipation(left, right, jump, half_jump),
+            Flux::Central if self.limits() => {
+                equations.unless_violent(left, right, jump, [mass.splat(0.0); 3])
             }
-        } else {
-            dissipation = equations.rusanov(left, right, jump);
-            if self.limits() {
-                equations.spare_shear(pair, half_jump, rossby_depth, &mut dissipation);
-            }
+            Flux::Central => [mass.splat(0.0); 3],
+        };
+        if self.limits() && self.scheme.flux == Flux::Rusanov {
+            equations.spare_shear(pair, half_jump, rossby_depth, &mut dissipation);
+        } else if self.limits() {
+            dissipation = equations.without_production(pair, jump, dissipation);
         }
         let mut face = Face::new(half_jump, dissipation);
         if let Some(shifts) = pair.shifts {
@@ -122,26 +124,26 @@ impl Equations {
         }
     }
 
-    /// Mixes just enough of Rusanov's dissipation into Roe's that the face makes no energy.
+    /// Mixes just enough of Rusanov's dissipation into another that the face makes no energy.
     #[inline(always)]
-    fn without_production<T: Real>(&self, pair: &Pair<T>, jump: [T; 3], mut roe: [T; 3]) -> [T; 3] {
+    fn without_production<T: Real>(&self, pair: &Pair<T>, jump: [T; 3], mut own: [T; 3]) -> [T; 3] {
         let ([u, v], [right_u, right_v]) = (pair.left.velocity, pair.right.velocity);
         let (zero, gravity, du, dv) =
             (u.splat(0.0), self.physics.gravity, right_u - u, right_v - v);
         let variables_jump =
             [jump[0] * gravity - (du * (u + right_u) + dv * (v + right_v)) * 0.5, du, dv];
         let central = (du * jump[0] * jump[0] * gravity + jump[1] * (du * du + dv * dv)) * 0.25;
-        let production = central + dot(variables_jump, roe);
+        let production = central + dot(variables_jump, own);
         if T::any(zero.below(production)) {
             let safe = self.rusanov(&pair.left, &pair.right, jump);
-            let taken = dot(variables_jump, roe) - dot(variables_jump, safe);
+            let taken = dot(variables_jump, own) - dot(variables_jump, safe);
             let blending =
                 production.max(zero) / taken.max(production).max(u.splat(f64::MIN_POSITIVE));
             for v in 0..3 {
-                roe[v] = roe[v] + (safe[v] - roe[v]) * blending;
+                own[v] = own[v] + (safe[v] - own[v]) * blending;
             }
         }
-        roe
+        own
     }
 
     /// Rusanov's dissipation d = F̂ - {F}.
@@ -175,9 +177,51 @@ impl Equations {
         let slow = (u - celerity).abs().max(spread - celerity_jump) * (jump[0] - split) * -0.25;
         let fast = (u + celerity).abs().max(spread + celerity_jump) * (jump[0] + split) * -0.25;
         let shear = u.abs() * (jump[2] - v * jump[0]) * -0.5;
-        let mut dissipation =
+        let dissipation =
             [slow + fast, slow * (u - celerity) + fast * (u + celerity), (slow + fast) * v + shear];
+        self.unless_violent(left, right, jump, dissipation)
+    }
 
+    /// The dissipation of HLL, between the slowest speed s₋ ≤ 0 and the fastest s₊ ≥ 0:
+    ///
+    /// d = (s₋ s₊ ΔU - (s₋ + s₊) ΔF / 2) / (s₊ - s₋).
+    #[inline(always)]
+    fn hll_dissipation<T: Real>(
+        &self,
+        left: &Trace<T>,
+        right: &Trace<T>,
+        jump: [T; 3],
+        half_jump: [T; 3],
+    ) -> [T; 3] {
+        let (zero, gravity) = (left.h.splat(0.0), self.physics.gravity);
+        let celerities = [(left.h * gravity).abs().sqrt(), (right.h * gravity).abs().sqrt()];
+        let slowest =
+            (left.velocity[0] - celerities[0]).min(right.velocity[0] - celerities[1]).min(zero);
+        let fastest =
+            (left.velocity[0] + celerities[0]).max(right.velocity[0] + celerities[1]).max(zero);
+        let inverse = zero.splat(1.0) / (fastest - slowest).max(zero.splat(f64::MIN_POSITIVE));
+        let mut dissipation = jump;
+        for v in 0..3 {
+            dissipation[v] =
+                (slowest * fastest * jump[v] - (slowest + fastest) * half_jump[v]) * inverse;
+        }
+        dissipation
+    }
+
+    /// Rusanov's dissipation where the depths are far apart or the water parts faster than its waves,
+    /// since another could leave a negative depth there. Elsewhere it is the one given.
+    #[inline(always)]
+    fn unless_violent<T: Real>(
+        &self,
+        left: &Trace<T>,
+        right: &Trace<T>,
+        jump: [T; 3],
+        mut dissipation: [T; 3],
+    ) -> [T; 3] {
+        let floor = left.h.splat(self.dry_depth);
+        let (h_left, h_right) = (left.h.max(floor), right.h.max(floor));
+        let celerity = ((h_left + h_right) * (0.5 * self.physics.gravity)).sqrt();
+        let spread = right.velocity[0] - left.velocity[0];
         let violent = h_left.min(h_right).below(h_left.max(h_right) * ROE_DEPTH_RATIO + floor)
             | celerity.below(spread);
         if T::any(violent) {

@@ -10,7 +10,7 @@ use super::drives::{Now, Patch, Placed};
 use super::equations::{FIELDS, dot, surface};
 use super::{ENERGY_ADDED, ENERGY_OUT, INFILTRATED, VOLUME_ADDED, VOLUME_OUT};
 use super::{ShallowWater, Stage};
-use crate::{BedSlope, Error, Forcing};
+use crate::{BedSlope, Error, Forcing, Signal, Water};
 
 const AIR_DENSITY: f64 = 1.225;
 const WATER_DENSITY: f64 = 1025.0;
@@ -35,6 +35,7 @@ pub(crate) struct Drives {
     drag: Option<Placed>,
     pressure: Option<Placed>,
     free: [Option<Placed>; 3],
+    manufactured: Option<Signal<Water>>,
 }
 
 /// The forcing of a block in one stage.
@@ -64,8 +65,9 @@ impl Drives {
             drag: place(forcing.drag),
             pressure: place(forcing.pressure),
             free: forcing.sources.map(place),
+            manufactured: forcing.manufactured,
         };
-        let is_forced = drives.all().next().is_some();
+        let is_forced = drives.all().next().is_some() || drives.manufactured.is_some();
         Ok(is_forced.then_some(drives))
     }
 
@@ -95,15 +97,35 @@ impl Drives {
     /// Whether water may be given to some rows of the lattice.
     pub fn may_feed(&self, rows: Range<usize>, time: f64) -> bool {
         let gives_none = |(now, sign)| matches!(now, Now::Even(rate) if rate * sign <= 0.0);
-        self.inflows.iter().any(|patch| patch.meets(&[0..usize::MAX, rows.clone()]))
+        self.manufactured.is_some()
+            || self.inflows.iter().any(|patch| patch.meets(&[0..usize::MAX, rows.clone()]))
             || !self.givers(time).into_iter().all(gives_none)
+    }
+
+    /// The free sources of h, hu and hv at each node.
+    #[inline(always)]
+    fn read_free<T: Lanes>(&self, stage: &Stage<T>, free: &mut [[T; 3]]) {
+        let block = &stage.block;
+        for v in 0..3 {
+            let now = Now::of(&self.free[v], stage.time);
+            for k in 0..free.len() {
+                free[k][v] = now.read(block, k);
+            }
+        }
+        let Some(signal) = &self.manufactured else { return };
+        let mesh = block.mesh();
+        for k in 0..free.len() {
+            let more =
+                block.gather_all(k, &|index| signal.at(&mesh.site(index), stage.time).into());
+            free[k] = [free[k][0] + more[0], free[k][1] + more[1], free[k][2] + more[2]];
+        }
     }
 
     /// One in the elements to which water is given.
     #[inline(always)]
     pub fn feed<T: Lanes>(&self, block: &Block<T, 3, FIELDS>, time: f64) -> T {
         let (span, zero, nodes) = (block.lattice_span(), block.zero(), block.weights().len());
-        let (one, mut fed) = (zero.splat(1.0), zero);
+        let (one, mut fed) = (zero.splat(1.0), zero.splat(f64::from(self.manufactured.is_some())));
         for patch in &self.inflows {
             for k in 0..if patch.meets(&span) { nodes } else { 0 } {
                 fed = T::select(zero.below(block.gather(k, &|index| patch.rate(index))), one, fed);
@@ -141,7 +163,9 @@ impl ShallowWater {
         rates: &mut Values<T, 3>,
         amendment: &mut Amendment<T>,
     ) {
-        self.add_water(drives, stage, sources, amendment);
+        scratch!(free = [[stage.block.zero(); 3]; stage.block.weights().len()]);
+        drives.read_free(stage, free);
+        self.add_water((drives, free), stage, sources, amendment);
         if drives.wind[0].is_some() {
             add_wind(drives, stage, sources);
         }
@@ -152,10 +176,9 @@ impl ShallowWater {
             self.barometric_heights(Now::of(&drives.pressure, stage.time), block, heights);
         }
         for v in 0..3 {
-            let free = Now::of(&drives.free[v], stage.time);
             for k in 0..block.weights().len() {
                 if v > 0 {
-                    sources.nodal[k][v] = sources.nodal[k][v] + free.read(block, k);
+                    sources.nodal[k][v] = sources.nodal[k][v] + free[k][v];
                 }
                 values[k] = sources.nodal[k][v];
             }
@@ -198,7 +221,7 @@ impl ShallowWater {
     #[inline(always)]
     fn add_water<T: Lanes>(
         &self,
-        drives: &Drives,
+        (drives, free): (&Drives, &[[T; 3]]),
         stage: &Stage<T>,
         sources: &mut Sources<T>,
         amendment: &mut Amendment<T>,
@@ -213,15 +236,15 @@ impl ShallowWater {
                 }
             }
         }
-        let [rain, infiltration, free] = [&drives.rain, &drives.infiltration, &drives.free[0]]
-            .map(|drive| Now::of(drive, stage.time));
+        let [rain, infiltration] =
+            [&drives.rain, &drives.infiltration].map(|drive| Now::of(drive, stage.time));
         let gentle = GENTLE_SINK / stage.euler_step;
         let [mut infiltrated, mut withheld] = [zero; 2];
         for k in 0..block.weights().len() {
             let weight = block.share(k);
             let (state, capacity) = (block.node(k).state, infiltration.read(block, k));
             let natural = sources.nodal[k][0] + rain.read(block, k) - capacity;
-            let net = natural + free.read(block, k);
+            let net = natural + free[k][0];
             let unmet = (-net - state[0] * gentle).max(zero);
             // The free source is of h alone.
             let carried = (natural + unmet).min(zero);

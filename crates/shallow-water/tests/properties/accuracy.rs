@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use gfq_shallow_water::{
     Boundaries, Boundary, Entropy, EntropyBalance, Flux, Ground, Limiter, Mesh, Scheme, Simulation,
-    Site, Water,
+    Site, TimeMethod, Water,
 };
 
 use crate::random::{distance, noise, problem, run};
@@ -111,11 +111,15 @@ fn water_is_read_within_a_step_as_well_as_at_its_end() {
 
 /// Noise on a uniform stream has every mode of the operator in it.
 #[test]
-fn the_longest_step_is_stable_for_any_stream_and_flux() {
+fn the_longest_step_is_stable_for_any_stream_flux_and_method() {
     let streams = [[0.0, 0.0], [2.0, 2.0], [9.0, 0.0], [60.0, 60.0]];
     for (degree, [hu, hv]) in (1..=8).flat_map(|degree| streams.map(|stream| (degree, stream))) {
-        for (flux, height) in [(Flux::Rusanov, 1.0), (Flux::Roe, 1.0), (Flux::Roe, 30.0)] {
+        let fluxes = [Flux::Rusanov, Flux::Roe, Flux::Hll, Flux::Central].map(|it| (it, 1.0));
+        let methods = [TimeMethod::Auto, TimeMethod::Rk4, TimeMethod::Ssprk3];
+        let choices = fluxes.into_iter().chain([(Flux::Roe, 30.0), (Flux::Central, 30.0)]);
+        for ((flux, height), method) in choices.flat_map(|it| methods.map(|method| (it, method))) {
             let mut scheme = Scheme::default();
+            scheme.method = method;
             (scheme.cfl, scheme.flux, scheme.limiter) = (1.0, flux, Limiter::None);
             let mesh = Mesh::rectangle([0.0, 1.0], [0.0, height], [6, 4], degree).unwrap();
             let mut problem = problem(&mesh, scheme, |site| {
@@ -127,7 +131,12 @@ fn the_longest_step_is_stable_for_any_stream_and_flux() {
             (0..60).for_each(|_| simulation.step(f64::MAX).unwrap());
             let left =
                 distance(&simulation, |_| Water { h: 1.0, hu, hv }) / (3.0 + hu + hv).powi(2);
-            assert!(left < 1e-9, "{left} at p = {degree}, with {flux:?} in a stream of {hu}, {hv}");
+            // Without dissipation the noise stays, and gathers by chance at some nodes.
+            let most = if flux == Flux::Central { 3e-9 } else { 1e-9 };
+            assert!(
+                left < most,
+                "{left} at p = {degree}, with {flux:?} and {method:?} in a stream of {hu}, {hv}"
+            );
         }
     }
 }

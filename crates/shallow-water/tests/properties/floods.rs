@@ -112,7 +112,7 @@ pub fn floods() -> impl Strategy<Value = Flood> {
             Q::Tensor,
             Q::AdaptiveTensor,
         ]),
-        select(&[Flux::Rusanov, Flux::Rusanov, Flux::Roe]),
+        select(&[Flux::Rusanov, Flux::Rusanov, Flux::Rusanov, Flux::Roe, Flux::Hll, Flux::Central]),
     );
     let terrain = select(&[Flat, Slope, Hills, Scarp, Blocks, Terraces, Rubble]);
     (

@@ -26,7 +26,7 @@ pub struct Difference {
     round_off: usize,
     /// The experiments whose pictures differ, though nothing else does.
     redrawn: Vec<String>,
-    /// Those whose controls were run on one side only.
+    /// Those whose controls or readings were run on one side only.
     uncontrolled: Vec<String>,
 }
 
@@ -93,13 +93,18 @@ impl Difference {
         for (what, pair) in paired(&old.claims, &new.claims) {
             self.verdicts.extend(verdict_change(pair).map(|found| change(what, found)));
         }
-        if old.controls.is_some() != new.controls.is_some() {
-            self.uncontrolled.push(experiment.clone());
-        } else if let (Some(old), Some(new)) = (&old.controls, &new.controls) {
-            for (what, pair) in paired(old, new) {
-                // These come after every claim.
-                let found = verdict_change(pair).map(|(texts, by, _)| (texts, by, 0.0));
-                self.verdicts.extend(found.map(|found| change(what, found)));
+        for sides in [[&old.controls, &new.controls], [&old.readings, &new.readings]] {
+            match sides {
+                [Some(old), Some(new)] => {
+                    for (what, pair) in paired(old, new) {
+                        // These come after every claim.
+                        let found = verdict_change(pair).map(|(texts, by, _)| (texts, by, 0.0));
+                        self.verdicts.extend(found.map(|found| change(what, found)));
+                    }
+                }
+                [None, None] => {}
+                _ if self.uncontrolled.last() == Some(&experiment) => {}
+                _ => self.uncontrolled.push(experiment.clone()),
             }
         }
         for (what, pair) in paired(&old.orders, &new.orders) {

@@ -21,6 +21,8 @@ pub struct Report {
     pub claims: BTreeMap<String, Verdict>,
     /// None if the controls were not run.
     pub controls: Option<BTreeMap<String, Verdict>>,
+    /// The same, of the other readings.
+    pub readings: Option<BTreeMap<String, Verdict>>,
     pub orders: BTreeMap<String, Number>,
     pub numbers: BTreeMap<String, Number>,
     /// What claims have measured, and the rows of `table.txt`. Some results stand only there.
@@ -122,10 +124,12 @@ fn insert<T>(all: &mut BTreeMap<String, T>, name: String, entry: T) {
 
 impl Report {
     pub fn read(folder: &Path) -> Result<Self> {
-        let (controls, table) = (folder.join("controls.csv"), folder.join("table.txt"));
+        let if_run = |path: PathBuf| path.exists().then(|| verdicts(path)).transpose();
+        let table = folder.join("table.txt");
         let mut report = Self {
             claims: verdicts(folder.join(CLAIMS))?,
-            controls: controls.exists().then(|| verdicts(controls)).transpose()?,
+            controls: if_run(folder.join("controls.csv"))?,
+            readings: if_run(folder.join("readings.csv"))?,
             ..Self::default()
         };
         report
@@ -217,9 +221,10 @@ fn verdicts(path: PathBuf) -> Result<BTreeMap<String, Verdict>> {
     for row in &sheet.rows {
         let [claim, verdict, expected, measured] =
             columns.map(|it| sheet.text(row, it).to_string());
-        let name = match sheet.text(row, "control") {
-            "" => claim,
-            control => format!("{claim}, under the control “{control}”"),
+        let name = match ["control", "reading"].map(|it| sheet.text(row, it)) {
+            ["", ""] => claim,
+            [control, ""] => format!("{claim}, under the control “{control}”"),
+            [_, reading] => format!("{claim}, with {reading}"),
         };
         insert(&mut all, name, Verdict { verdict, expected, measured });
     }

@@ -20,7 +20,10 @@ impl Difference {
         page.table("Orders", ["order of", "change"], &self.orders);
         page.table("Other numbers", ["result", "change"], &self.numbers);
         page.names("Only the picture differs", &self.redrawn);
-        page.names("Controls were run on one side only, and are not compared", &self.uncontrolled);
+        page.names(
+            "Controls or readings were run on one side only, and are not compared",
+            &self.uncontrolled,
+        );
         page.line(&format!(
             "{} Numbers that moved by round-off: {}. Unchanged: {}.",
             if self.is_round_off() { "The reports agree." } else { "The reports differ." },

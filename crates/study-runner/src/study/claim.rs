@@ -1,16 +1,16 @@
 //! Claims: what the results of an experiment must show, and the verdict on each.
 
 use gfq_case::ErrorKind;
-use gfq_case::unstable::{Node, ROUND_OFF, Result, Table, brief, choices};
+use gfq_case::unstable::{Choice, Node, ROUND_OFF, Result, Table, brief, choices};
 
 use super::formula::{Finding, Formula, evaluate};
-use super::selection;
+use super::selection::{self, has_all};
 
 const TESTS: [&str; 3] = ["at_least", "at_most", "near"];
 #[rustfmt::skip]
 const KEYS: &[&str] = &[
     "claim", "origin", "measure", "for_each", "at_least", "at_most", "near", "within", "factor", "differs",
-    "assumes", "fails_under", "note",
+    "assumes", "fails_under", "note", "depends", "place",
 ];
 /// How far a pinned value may move, relatively.
 const PIN_TOLERANCE: f64 = 0.02;
@@ -18,13 +18,25 @@ const PIN_TOLERANCE: f64 = 0.02;
 const MODEL: &str = "model";
 
 choices!(Origin { Paper = "paper", Beyond = "beyond" });
-choices!(Verdict { Holds = "holds", Differs = "differs", RoundOff = "round-off", Skipped = "skipped", Fails = "fails" });
+choices!(Verdict { Holds = "holds", Differs = "differs", Depends = "depends", RoundOff = "round-off", Skipped = "skipped", Fails = "fails" });
+
+/// What a referee should read first comes first.
+pub const WORST_FIRST: [Verdict; 6] = [
+    Verdict::Fails,
+    Verdict::Differs,
+    Verdict::Depends,
+    Verdict::Holds,
+    Verdict::Skipped,
+    Verdict::RoundOff,
+];
 
 /// A `[[claim]]`.
 pub struct Claim {
     pub statement: String,
     /// Whether it puts the paper's own words to the test.
     pub origin: Origin,
+    /// Where the paper says so.
+    place: String,
     /// The names of the controls that must break it.
     pub fails_under: Vec<Node>,
     /// One for each combination of `for_each`.
@@ -41,12 +53,21 @@ pub struct Repetition {
     expected: String,
     /// The value measured in place of the one claimed.
     pinned: Option<f64>,
+    /// Whether it holds under some readings, and not under others.
+    depends: bool,
+    is_of_model: bool,
 }
 
 /// The verdict on one repetition.
+#[derive(Clone)]
 pub struct Judgement {
     pub statement: String,
     pub origin: Origin,
+    pub place: String,
+    /// Whether the bound is the model's result.
+    pub is_of_model: bool,
+    /// Whether the measured value is as claimed. None if it is skipped, or hidden by round-off.
+    pub holds: Option<bool>,
     /// Those of the repetition, joined.
     pub labels: String,
     pub expected: String,
@@ -56,6 +77,13 @@ pub struct Judgement {
 }
 
 impl Judgement {
+    /// The verdict if there were no other readings, and no pinned value.
+    pub fn outcome(&self) -> &'static str {
+        self.holds
+            .map_or(self.verdict, |holds| if holds { Verdict::Holds } else { Verdict::Differs })
+            .name()
+    }
+
     /// The statement with its labels.
     pub fn claim(&self) -> String {
         match self.labels.as_str() {
@@ -111,7 +139,28 @@ impl Repetition {
             }
         };
         let pinned = table.get("differs").map(bound).transpose()?;
-        Ok(Self { labels, measure, accepted, expected, pinned })
+        // Either true, or the labels of some repetitions, as in ["p=1", "p=2, N=25"].
+        let is_listed = |item: &Node| match item.as_str() {
+            Some(text) => {
+                Ok(has_all(&labels, &Vec::from_iter(text.split(',').map(|it| it.trim().into()))))
+            }
+            None => item.to::<bool>(),
+        };
+        let depends = table
+            .list("depends")
+            .iter()
+            .map(is_listed)
+            .collect::<Result<Vec<_>>>()?
+            .contains(&true);
+        Ok(Self {
+            labels,
+            measure,
+            accepted,
+            expected,
+            pinned,
+            depends,
+            is_of_model: !whose.is_empty(),
+        })
     }
 }
 
@@ -122,6 +171,15 @@ impl Claim {
         let count = combinations.len();
         let repetition =
             |(number, labels)| Repetition::read(&table, labels, [number, count], model);
+        let origin = table.or("origin", Origin::Beyond)?;
+        if origin != Origin::Paper {
+            table.refuse(
+                &["depends"],
+                "only claims with origin = \"paper\" are judged under other readings",
+            )?;
+        }
+        // Only a user's own file has a folder.
+        let needs_place = origin == Origin::Paper && table.place().folder().is_none();
         Ok(Self {
             repetitions: combinations
                 .into_iter()
@@ -129,10 +187,15 @@ impl Claim {
                 .map(repetition)
                 .collect::<Result<_>>()?,
             statement: table.required("claim")?,
-            origin: table.or("origin", Origin::Beyond)?,
+            origin,
+            place: if needs_place {
+                table.required("place")?
+            } else {
+                table.or("place", String::new())?
+            },
             fails_under: table.list("fails_under").to_vec(),
             assumes: table.or("assumes", Vec::new())?,
-            note: if table.has("differs") {
+            note: if table.has("differs") || table.has("depends") {
                 table.required("note")?
             } else {
                 table.or("note", String::new())?
@@ -155,6 +218,9 @@ impl Claim {
         Judgement {
             statement: self.statement.clone(),
             origin: self.origin,
+            place: self.place.clone(),
+            is_of_model: of.is_of_model,
+            holds: (verdict == Verdict::Fails).then_some(false),
             labels: of.labels.join(", "),
             expected: of.expected.clone(),
             measured: measured.into(),
@@ -180,7 +246,9 @@ impl Claim {
         });
         let mut judgements = judgements.collect::<Result<Vec<_>>>()?;
         // A run that does nothing has no error either, so round-off alone shows nothing.
-        let is_measured = |it: &Judgement| matches!(it.verdict, Verdict::Holds | Verdict::Differs);
+        let is_measured = |it: &Judgement| {
+            matches!(it.verdict, Verdict::Holds | Verdict::Differs | Verdict::Depends)
+        };
         if !judgements.iter().any(is_measured) {
             for judgement in judgements.iter_mut().filter(|it| it.verdict == Verdict::RoundOff) {
                 judgement.verdict = Verdict::Fails;
@@ -200,13 +268,20 @@ impl Claim {
             Err(error) if error.kind() == ErrorKind::MissingData => {
                 return Ok(self.judgement(it, "", Verdict::Skipped, &error.to_string()));
             }
+            Err(error) if error.kind() == ErrorKind::Breakdown => {
+                return Ok(self.judgement(it, "", Verdict::Fails, &error.to_string()));
+            }
             Err(error) => return Err(error),
         };
         let contains = |[low, high]: [f64; 2]| (low..=high).contains(&value);
         let measured = brief(value);
         let (verdict, note) = match it.pinned {
-            None if contains(it.accepted) => (Verdict::Holds, self.note.clone()),
-            Some(_) if contains(it.accepted) => (Verdict::Holds, String::new()),
+            _ if contains(it.accepted) => {
+                // The note then explains the other repetitions.
+                let is_for_others =
+                    self.repetitions.iter().any(|it| it.pinned.is_some() || it.depends);
+                (Verdict::Holds, if is_for_others { String::new() } else { self.note.clone() })
+            }
             Some(pinned) if contains(around(pinned, PIN_TOLERANCE)) => {
                 (Verdict::Differs, self.note.clone())
             }
@@ -219,7 +294,13 @@ impl Claim {
                 (Verdict::Fails, format!("{measure} is {measured}, but should be {expected}"))
             }
         };
-        Ok(self.judgement(it, &measured, verdict, &note))
+        let judgement = match verdict {
+            Verdict::Holds | Verdict::Differs if it.depends => {
+                self.judgement(it, &measured, Verdict::Depends, &self.note)
+            }
+            _ => self.judgement(it, &measured, verdict, &note),
+        };
+        Ok(Judgement { holds: Some(contains(it.accepted)), ..judgement })
     }
 }
 
@@ -230,22 +311,25 @@ fn around(value: f64, share: f64) -> [f64; 2] {
 /// The verdict that stands for several.
 pub fn worst<'a>(judgements: impl Iterator<Item = &'a Judgement> + Clone) -> Verdict {
     let has = |verdict: &Verdict| judgements.clone().any(|it| it.verdict == *verdict);
-    let order =
-        [Verdict::Fails, Verdict::Differs, Verdict::Holds, Verdict::Skipped, Verdict::RoundOff];
-    order.into_iter().find(has).unwrap_or(Verdict::Holds)
+    WORST_FIRST.into_iter().find(has).unwrap_or(Verdict::Holds)
 }
 
 /// "12 hold, 1 differs", and so on.
-pub fn tally<'a>(judgements: impl Iterator<Item = &'a Judgement> + Clone) -> String {
+pub fn tally<'a>(judgements: impl Iterator<Item = &'a Judgement>) -> String {
+    count(&Vec::from_iter(judgements.map(|it| it.verdict)))
+}
+
+pub fn count(verdicts: &[Verdict]) -> String {
     let words = [
         (Verdict::Holds, "holds", "hold"),
+        (Verdict::Depends, "depends", "depend"),
         (Verdict::Differs, "differs", "differ"),
         (Verdict::RoundOff, "round-off", "round-off"),
         (Verdict::Skipped, "skipped", "skipped"),
         (Verdict::Fails, "fails", "fail"),
     ];
     let part = |(verdict, one, many)| {
-        let count = judgements.clone().filter(|it| it.verdict == verdict).count();
+        let count = verdicts.iter().filter(|it| **it == verdict).count();
         (count > 0).then(|| format!("{count} {}", if count == 1 { one } else { many }))
     };
     let parts: Vec<String> = words.into_iter().filter_map(part).collect();

@@ -1,5 +1,6 @@
 //! An experiment file, read and checked.
 
+use gfq_case::Norm;
 use gfq_case::unstable::{Node, Plan, Result, Table, VARIABLES, choices};
 
 use super::claim::{Claim, Origin};
@@ -8,6 +9,7 @@ use super::library::{self, Source};
 use super::measure::Measure;
 use super::model;
 use super::panel::PanelSpec;
+use super::reading::{self, OpenChoice, Reading};
 use super::sweep::{self, Run};
 
 const FORMAT: i64 = 1;
@@ -15,9 +17,9 @@ const FORMAT: i64 = 1;
 const KEYS: &[&str] = &[
     "format", "title", "description", "origin", "choices", "study", "case", "set", "sweep", "run", "reference",
     "degrees", "extended_degrees", "cells", "variables", "data", "measures", "columns", "panel", "claim",
-    "summary", "model", "controls",
+    "summary", "model", "controls", "readings", "norm",
 ];
-const CONVERGENCE_KEYS: &[&str] = &["extended_degrees", "cells", "variables"];
+const CONVERGENCE_KEYS: &[&str] = &["extended_degrees", "cells", "variables", "norm"];
 const RUN_KEYS: &[&str] = &["reference", "data", "measures"];
 
 choices! {
@@ -46,6 +48,9 @@ pub struct Experiment {
     pub panels: Vec<PanelSpec>,
     pub claims: Vec<Claim>,
     pub controls: Vec<Control>,
+    pub open_choices: Vec<OpenChoice>,
+    /// Every combination of their readings. The first is drawn, and is empty if there are none.
+    pub readings: Vec<Vec<Reading>>,
     /// The keys of the case whose values label the runs.
     swept: Vec<String>,
     /// The experiment's own file, then its cases.
@@ -81,18 +86,19 @@ impl Experiment {
         if controls.is_empty() && root.place().folder().is_none() {
             return Err(root.node().error("a built-in experiment needs [controls]"));
         }
+        let runs =
+            if study == Study::Nodes { Vec::new() } else { sweep::read(&root, &mut sources)? };
+        let open_choices = reading::read(&root, &runs, &mut sources)?;
         Ok(Self {
+            readings: reading::all_combinations(&open_choices, root.node())?,
+            open_choices,
             title: root.or("title", name.clone())?,
             description: prose("description")?,
             summary: prose("summary")?,
             origin: root.or("origin", Origin::Beyond)?,
             choices: root.or("choices", Vec::new())?,
             plan: read_plan(&root, study)?,
-            runs: if study == Study::Nodes {
-                Vec::new()
-            } else {
-                sweep::read(&root, &mut sources)?
-            },
+            runs,
             reference: root.get("reference").cloned(),
             data: named("data")?.to_vec(),
             measures: named("measures")?
@@ -170,14 +176,26 @@ fn read_plan(root: &Table, study: Study) -> Result<Plan> {
     if cells.first().is_none_or(|&first| first == 0) || !cells.is_sorted_by(|a, b| a < b) {
         return Err(root.error("cells", "give numbers of cells that rise"));
     }
-    let options = [0, 1, 2].map(|v| (VARIABLES[v], v));
-    let variables = root.get("variables").map_or(Ok(vec![0]), |node| {
-        node.items().iter().map(|item| item.choice(&options)).collect()
-    })?;
+    let norm = root.or("norm", Norm::Mean)?;
+    if norm != Norm::Mean {
+        root.refuse(
+            &["extended_degrees"],
+            "extended precision is measured only by the mean at the nodes",
+        )?;
+    }
+    let in_any_case = |text: String| {
+        VARIABLES
+            .iter()
+            .find(|it| it.eq_ignore_ascii_case(text.trim()))
+            .map_or(text, |it| it.to_string())
+    };
+    let variables =
+        root.or("variables", vec!["h".to_string()])?.into_iter().map(in_any_case).collect();
     Ok(Plan {
         extended_degrees: root.get("extended_degrees").map_or(Ok(Vec::new()), degrees)?,
         cells,
         variables,
+        norm,
         ..plan
     })
 }

@@ -8,13 +8,13 @@ use super::selection::{self, explain_mismatch, has_all};
 pub struct Finding {
     pub name: String,
     pub labels: Vec<String>,
-    /// None for an order whose errors lie at round-off. An error says which data file is absent.
+    /// None for an order whose errors lie at round-off. An error says which data file is absent, or which run broke down.
     pub value: Result<Option<f64>>,
 }
 
 /// What picks one finding.
 pub struct Citation {
-    name: String,
+    pub name: String,
     pub labels: Vec<String>,
 }
 

@@ -96,7 +96,8 @@ fn named<T>(
     }
 }
 
-pub fn case(node: &Node) -> Result<Source> {
+/// A case, or an open choice.
+pub fn toml(node: &Node) -> Result<Source> {
     named(node, Source::read, Source::built_in)
 }
 

@@ -2,7 +2,7 @@
 
 use gfq_case::unstable::{Frame, Node, Result};
 
-use super::quantity::{Extent, Subject};
+use super::quantity::{Extent, Subject, words};
 
 const REDUCTIONS: [&str; 6] = ["max", "min", "mean", "integral", "last", "at_max"];
 const DEFAULT_ROUND_OFF: f64 = 1e-12;
@@ -12,6 +12,8 @@ pub struct Measure {
     /// Values this small are shown as round-off.
     pub round_off: f64,
     pub extent: Extent,
+    /// It is taken only of the runs that have these labels.
+    pub select: Vec<String>,
     reduction: &'static str,
     quantity: Node,
     /// What `at_max` reports of the place where the quantity is largest.
@@ -27,8 +29,9 @@ impl Measure {
                 node.error("claims refer to a measure by its name, so use letters, digits and _")
             );
         }
-        let table =
-            node.table(&[&REDUCTIONS[..], &["of", "over", "time", "where", "round_off"]].concat())?;
+        let table = node.table(
+            &[&REDUCTIONS[..], &["of", "over", "time", "where", "round_off", "select"]].concat(),
+        )?;
         let (reduction, quantity) = table
             .one_of(&REDUCTIONS)?
             .ok_or_else(|| node.error(format_args!("give one of {}", REDUCTIONS.join(", "))))?;
@@ -38,11 +41,19 @@ impl Measure {
         Ok(Self {
             name: name.into(),
             round_off: table.or("round_off", DEFAULT_ROUND_OFF)?,
+            select: table.or("select", Vec::new())?,
             extent: Extent::read(&table),
             reported: (reduction == "at_max").then(|| table.need("of").cloned()).transpose()?,
             quantity: quantity.clone(),
             reduction,
         })
+    }
+
+    /// Whether it reads the wall clock.
+    pub fn is_timed(&self) -> bool {
+        let texts = [Some(&self.quantity), self.reported.as_ref(), self.extent.condition.as_ref()];
+        let mut words = texts.into_iter().flatten().filter_map(Node::as_str).flat_map(words);
+        !self.extent.is_nodal() && words.any(|word| word == "seconds")
     }
 
     /// NaN if any value is NaN, or if the condition holds nowhere. A `frame` replaces its own time.

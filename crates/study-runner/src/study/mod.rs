@@ -12,16 +12,18 @@ mod nodes;
 mod panel;
 mod perform;
 mod quantity;
+mod reading;
 mod report;
 mod selection;
 mod sweep;
 mod terminal;
 
 use std::collections::BTreeMap;
+use std::io::Write;
 use std::path::Path;
 
 use gfq_case::unstable::{Choice, Node, Result};
-use gfq_case::{Error, ErrorKind};
+use gfq_case::{Error, ErrorKind, Format};
 use gfq_formats::atomic;
 use gfq_formats::text_table::TextTable;
 use rayon::prelude::*;
@@ -40,6 +42,12 @@ pub struct Options<'a> {
     /// Whether pictures leave out the curves of data files.
     pub shareable: bool,
     pub runs_controls: bool,
+    /// Whether the paper's claims are judged under all readings, and not only the one that is drawn.
+    pub runs_readings: bool,
+    /// Whether the points of each panel of curves are written too.
+    pub writes_curves: bool,
+    /// That of the tables on standard output. Unless it is text, all else goes to standard error.
+    pub format: Format,
     /// Whether the terminal shows every repetition of a claim.
     pub verbose: bool,
 }
@@ -57,6 +65,19 @@ pub fn list() -> Result<String> {
         table.push([name, experiment.origin.name(), &experiment.title]);
     }
     Ok(table.aligned())
+}
+
+/// Adds some lines to `text`, or sends them to standard error if `text` is a table for another program.
+pub fn remark(lines: &str, format: Format, text: &mut String) {
+    if format == Format::Text {
+        *text += lines;
+    } else {
+        let _ = std::io::stderr().write_all(lines.as_bytes());
+    }
+}
+
+pub fn asks_for_all(arguments: &[String]) -> bool {
+    arguments.iter().any(|argument| argument.eq_ignore_ascii_case("all"))
 }
 
 /// One experiment, or a group of those that are built in.
@@ -77,7 +98,6 @@ pub fn reproduce(
     options: &Options,
     text: &mut String,
 ) -> Result<Vec<String>> {
-    let is_all = |argument: &String| argument.eq_ignore_ascii_case("all");
     let mut experiments: Vec<Experiment> = Vec::new();
     for mut experiment in
         arguments.iter().map(|it| named(it)).collect::<Result<Vec<_>>>()?.into_iter().flatten()
@@ -102,18 +122,22 @@ pub fn reproduce(
     }
     let outcomes = conduct_all(&experiments, options)?;
 
-    let mut failed = Vec::new();
+    let (mut failed, mut remarks) = (Vec::new(), String::new());
     for (experiment, outcome) in experiments.iter().zip(&outcomes) {
-        *text += &terminal::describe(experiment, outcome, experiments.len() == 1, options.verbose);
+        remarks += &terminal::describe(experiment, outcome, experiments.len() == 1, options);
+        if options.format != Format::Text {
+            *text += &format!("{}{}", if text.is_empty() { "" } else { "\n" }, outcome.printed);
+        }
         if outcome.verdict() == Verdict::Fails {
             let why = outcome.fault().map(|why| format!(" ({why})")).unwrap_or_default();
             failed.push(format!("{}{why}", experiment.name));
         }
     }
-    if arguments.iter().any(is_all) {
+    if asks_for_all(arguments) {
         atomic::write(&options.out.join("index.html"), report::page(&experiments, &outcomes))?;
     }
-    *text += &format!("results are in {}\n", options.out.display());
+    remarks += &format!("results are in {}\n", options.out.display());
+    remark(&remarks, options.format, text);
     Ok(failed)
 }
 

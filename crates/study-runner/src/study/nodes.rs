@@ -82,7 +82,13 @@ pub fn study(degrees: &[usize], control: Option<&Node>) -> Result<Results> {
             ])
         });
     }
-    Ok(Results { findings, readable, tables: vec![("nodes.csv", nodes)], panels: panels(&bases) })
+    Ok(Results {
+        findings,
+        readable,
+        tables: vec![("nodes.csv", nodes)],
+        panels: panels(&bases),
+        breakdown: None,
+    })
 }
 
 fn panels(bases: &[Basis]) -> Vec<Panel> {

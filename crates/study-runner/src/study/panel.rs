@@ -1,13 +1,13 @@
 //! The panels of an experiment's figure.
 
 use gfq_case::ErrorKind;
-use gfq_case::unstable::{self, Curve, Frame, Node, Result, Table, brief, choices};
+use gfq_case::unstable::{self, Abscissa, Curve, Frame, Node, Result, Table, brief, choices};
 use gfq_plot::{Colour, Content, Field, Panel, Series, Stroke};
 use gfq_shallow_water::Axis as Direction;
 
 use super::formula::evaluate;
 use super::perform::Job;
-use super::quantity::{Extent, Sample, Subject};
+use super::quantity::{Extent, Sample, Subject, words};
 use super::selection::{self, explain_mismatch, has_all};
 use super::sweep::Run;
 
@@ -30,6 +30,9 @@ const PANEL_KEYS: &[&str] = &[
     "slope",
     "share",
     "round_off",
+    "against",
+    "along",
+    "x_log",
 ];
 #[rustfmt::skip]
 const DEGREE_COLOURS: [Colour; gfq_core::MAX_DEGREE] =
@@ -130,6 +133,7 @@ impl PanelSpec {
             };
             Ok(unstable::panel(
                 &instance.title,
+                self.table.or("against", Abscissa::Cells)?,
                 chosen.into_iter().map(styled).collect::<Result<_>>()?,
             ))
         };
@@ -225,8 +229,12 @@ impl PanelSpec {
 
     fn lines(&self, instance: &Instance, subjects: &[Subject], job: &Job) -> Result<Panel> {
         let candidates = || subjects.iter().map(|subject| &subject.trial.run.labels[..]);
-        let mut series = Vec::new();
-        for (number, label) in choose(&self.table, &instance.wanted, candidates())? {
+        let (mut series, mut chosen) =
+            (Vec::new(), choose(&self.table, &instance.wanted, candidates())?);
+        if self.table.has("against") {
+            series = self.across_runs(chosen.drain(..).map(|(number, _)| subjects[number]), job)?;
+        }
+        for (number, label) in chosen {
             let Run { colour, stroke, .. } = *subjects[number].trial.run;
             series.push(self.series(
                 &self.table,
@@ -247,14 +255,60 @@ impl PanelSpec {
             }
         }
         let is_along_x = Extent::read(&self.table).is_nodal() && !self.table.has("measure");
-        let across = if is_along_x { "x" } else { "t" };
-        let x = self.table.or("x_label", across.to_string())?;
+        let is_spectrum = self.table.get("over").and_then(Node::as_str) == Some("spectrum");
+        let across = if is_along_x {
+            "x"
+        } else if is_spectrum {
+            "real"
+        } else {
+            "t"
+        };
+        let x = self.table.or("x_label", self.table.or("against", across.to_string())?)?;
         let y = self.table.or("y_label", quantity_of(&self.table)?.to::<String>()?)?;
         let mut panel = Panel::lines(&instance.title, [&x, &y], series);
         (panel.x.range, panel.y.range) = (self.range("x_range")?, self.range("y_range")?);
         (panel.y.log, panel.y.shared) =
             (self.table.or("log", false)?, self.table.optional("share")?);
+        panel.x.log = self.table.or("x_log", panel.y.log && self.table.has("against"))?;
         Ok(panel)
+    }
+
+    /// One measure against another, with a point for each run. Runs are joined if they differ only in the
+    /// label that `along` names, or by default in their last.
+    fn across_runs<'a>(
+        &self,
+        subjects: impl Iterator<Item = Subject<'a>>,
+        job: &Job,
+    ) -> Result<Vec<Series>> {
+        let [x, y] = ["against", "measure"].map(|key| {
+            let (node, mut all) = (self.table.need(key)?, job.experiment.measures.iter());
+            all.find(|it| Some(it.name.as_str()) == node.as_str())
+                .ok_or_else(|| node.expected("the name of a measure"))
+        });
+        let (x, y, along) =
+            (x?, y?, self.table.optional::<String>("along")?.map(|name| name + "="));
+        let mut groups: Vec<(Vec<String>, &Run, Vec<_>)> = Vec::new();
+        for subject in subjects {
+            let (run, point) =
+                (subject.trial.run, [x.take(subject, None)?, y.take(subject, None)?]);
+            let mut labels = run.labels.clone();
+            match &along {
+                Some(start) => labels.retain(|label| !label.starts_with(start)),
+                None => drop(labels.pop()),
+            }
+            match groups.iter_mut().find(|group| group.0 == labels) {
+                Some(group) => group.2.push(point),
+                None => groups.push((labels, run, vec![point])),
+            }
+        }
+        let series = |(number, label): (usize, String)| {
+            let (_, run, points) = &groups[number];
+            Series::new(&label, vec![points.clone()]).styled(run.colour, run.stroke).marked()
+        };
+        Ok(choose(&self.table, &[], groups.iter().map(|group| &group.0[..]))?
+            .into_iter()
+            .map(series)
+            .collect())
     }
 
     fn series(
@@ -311,7 +365,6 @@ fn quantity_of(curve: &Table) -> Result<&Node> {
 
 fn shows_data(curve: &Table, job: &Job) -> bool {
     let texts = ["over", "value", "where"].into_iter().filter_map(|key| curve.get(key)?.as_str());
-    let words = |text| str::split(text, |letter: char| !letter.is_alphanumeric() && letter != '_');
     let is_data = |word| job.experiment.data.iter().any(|(name, _)| name == word);
     texts.flat_map(|text| words(text).chain([text])).any(is_data)
 }

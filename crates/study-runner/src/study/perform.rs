@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use gfq_case::unstable::{
-    self, Choice, Curve, HISTORY, Node, Plan, Result, above_round_off, exact, in_order,
+    self, Abscissa, BROKE_DOWN, Choice, Curve, HISTORY, Node, Plan, Result, above_round_off, exact,
+    in_order,
 };
 use gfq_case::{Case, Error, ErrorKind, Terminal};
 use gfq_formats::text_table::TextTable;
@@ -13,8 +14,10 @@ use rayon::prelude::*;
 use super::claim::Claim;
 use super::experiment::{Experiment, Study};
 use super::formula::Finding;
+use super::measure::Measure;
 use super::panel::PanelSpec;
 use super::quantity::Subject;
+use super::reading::Reading;
 use super::selection::{explain_mismatch, has_all};
 use super::sweep::{Run, Trial};
 use super::{Options, nodes};
@@ -30,15 +33,22 @@ pub struct Results {
     /// At full precision, by file name.
     pub tables: Vec<(&'static str, TextTable)>,
     pub panels: Vec<Panel>,
+    /// Why the first of its runs that broke down did so.
+    pub breakdown: Option<Error>,
 }
 
-/// An experiment as it is, under `--set`, or under a control.
+/// A run, and its trial or why that broke down.
+type Attempt<'a> = (&'a Run, Result<Trial<'a>>);
+
+/// An experiment as it is, under `--set`, under a control, or under other readings.
 #[derive(Clone, Copy)]
 pub struct Job<'a> {
     pub experiment: &'a Experiment,
     pub options: &'a Options<'a>,
     pub bands: Option<usize>,
-    /// These go on top of every run.
+    /// One of each open choice.
+    pub readings: &'a [Reading],
+    /// These go on top of every run, and of the readings.
     pub layers: &'a [Node],
     /// If given, nothing is drawn, and only what these claims cite is solved.
     pub only_for: Option<&'a [&'a Claim]>,
@@ -49,7 +59,8 @@ impl Job<'_> {
         let Self { experiment, options, .. } = *self;
         let case_of = |run: &&Run| {
             let mut document = run.document.clone();
-            self.layers.iter().for_each(|layer| document.merge(layer));
+            let readings = self.readings.iter().filter_map(|it| it.layer_for(run));
+            readings.chain(self.layers).for_each(|layer| document.merge(layer));
             unstable::case(&document, options.data_folder, self.bands)
         };
         let needed = self.needed_runs()?;
@@ -62,9 +73,10 @@ impl Job<'_> {
                 error.at(run.labels.join(", "))
             }
         };
-        let trial = |(run, case)| {
-            Trial::run(run, case, &experiment.data, options.data_folder)
-                .map_err(|error| blame(run, error))
+        let trial = |(run, case)| match Trial::run(run, case, &experiment.data, options.data_folder)
+        {
+            Err(error) if error.kind() != ErrorKind::Breakdown => Err(blame(run, error)),
+            trial => Ok((run, trial.map_err(|error| blame(run, error)))),
         };
         let trials = || in_order(runs().map(trial));
         match experiment.study {
@@ -74,7 +86,11 @@ impl Job<'_> {
                 let plan = self.needed_plan();
                 let curves = |(run, case): (&Run, &Case)| {
                     let curves = plan.run(case, &Terminal).map_err(|error| blame(run, error))?;
-                    let label = |curve| Curve { run: run.labels.clone(), ..curve };
+                    let label = |curve: Curve| {
+                        let costs =
+                            curve.costs.into_iter().map(|it| it.map_err(|error| blame(run, error)));
+                        Curve { run: run.labels.clone(), costs: costs.collect(), ..curve }
+                    };
                     Ok(curves.into_iter().map(label).collect::<Vec<_>>())
                 };
                 let curves = Vec::from_iter(in_order(runs().map(curves))?.into_iter().flatten());
@@ -87,6 +103,12 @@ impl Job<'_> {
 
     fn panels(&self) -> &[PanelSpec] {
         if self.only_for.is_some() { &[] } else { &self.experiment.panels }
+    }
+
+    /// Whether a claim needs the results of this name.
+    fn cites(&self, name: &str) -> bool {
+        let repetitions = self.only_for.into_iter().flatten().flat_map(|claim| &claim.repetitions);
+        repetitions.flat_map(|it| &it.measure.citations).any(|it| it.name == name)
     }
 
     /// The labels of each result that is cited, if not all are wanted.
@@ -147,44 +169,53 @@ impl Job<'_> {
         }
     }
 
-    fn subjects<'t>(&self, trials: &'t [Trial]) -> Result<Vec<Subject<'t>>> {
+    /// Of the runs that reached their end.
+    fn subjects<'t>(&self, attempts: &'t [Attempt]) -> Result<Vec<Subject<'t>>> {
         let subject = |trial: &'t Trial| {
             let labels = self.reference_of(trial.run)?.map(|run| &run.labels);
+            let reference = attempts.iter().find(|(run, _)| Some(&run.labels) == labels);
             Ok(Subject {
                 trial,
-                reference: trials.iter().find(|other| Some(&other.run.labels) == labels),
+                reference: reference.map(|(_, trial)| trial.as_ref()),
                 may_end_early: !self.layers.is_empty(),
             })
         };
-        trials.iter().map(subject).collect()
+        attempts.iter().flat_map(|(_, trial)| trial).map(subject).collect()
     }
 }
 
-fn of_curves(job: &Job, curves: &[Curve], trials: &[Trial]) -> Result<Results> {
+fn first_breakdown(attempts: &[Attempt]) -> Option<Error> {
+    attempts.iter().find_map(|(_, trial)| trial.as_ref().err().cloned())
+}
+
+fn of_curves(job: &Job, curves: &[Curve], attempts: &[Attempt]) -> Result<Results> {
     let mut findings = Vec::new();
     for curve in curves {
         let reaches_round_off =
             curve.errors.last().is_some_and(|&(_, error)| error <= curve.round_off);
         let order = curve.final_order().or((!reaches_round_off).then_some(f64::NAN));
-        findings.push(Finding { name: "order".into(), labels: curve.labels(), value: Ok(order) });
-        for &(cells, error) in &curve.errors {
-            findings.push(Finding {
-                name: "error".into(),
-                labels: [curve.labels(), vec![format!("N={cells}")]].concat(),
-                value: Ok(Some(error)),
-            });
+        let value = curve.breakdown().map_or(Ok(order), |error| Err(error.clone()));
+        findings.push(Finding { name: "order".into(), labels: curve.labels(), value });
+        for (&(cells, error), cost) in curve.errors.iter().zip(&curve.costs) {
+            let labels = [curve.labels(), vec![format!("N={cells}")]].concat();
+            let values =
+                [("error", cost.clone().map(|_| error)), ("work", cost.clone().map(|it| it.work))];
+            findings.extend(values.map(|(name, value)| Finding {
+                name: name.into(),
+                labels: labels.clone(),
+                value: value.map(Some),
+            }));
         }
     }
     let levels =
         curves.iter().map(|it| (format!("{} {}", it.variable, it.precision.name()), it.round_off));
-    let (subjects, experiment) = (job.subjects(trials)?, job.experiment);
-    let draw = |spec: &PanelSpec| {
-        if spec.shows_value() {
-            spec.draw(&subjects, job)
-        } else {
-            // What an override has taken away is left out of the picture.
-            let drawn = spec.draw_convergence(curves, &experiment.runs);
-            if job.layers.is_empty() { drawn } else { Ok(drawn.unwrap_or_default()) }
+    let breakdown = curves.iter().find_map(Curve::breakdown).cloned().or(first_breakdown(attempts));
+    let (subjects, experiment) = (job.subjects(attempts)?, job.experiment);
+    let draw = |spec: &PanelSpec| match spec.shows_value() {
+        true => unless_broken(spec.draw(&subjects, job), breakdown.is_some()),
+        // What an override has taken away is left out of the picture too.
+        false => {
+            unless_broken(spec.draw_convergence(curves, &experiment.runs), !job.layers.is_empty())
         }
     };
     let panels = job.panels().iter().map(draw).collect::<Result<Vec<_>>>()?.concat();
@@ -192,67 +223,94 @@ fn of_curves(job: &Job, curves: &[Curve], trials: &[Trial]) -> Result<Results> {
         findings,
         readable: unstable::readable_table(curves),
         tables: vec![("errors.csv", unstable::csv_table(curves)), round_off_table(levels)],
-        panels: if panels.is_empty() { unstable::plain_panels(curves) } else { panels },
+        panels: if panels.is_empty() {
+            unstable::plain_panels(curves, Abscissa::Cells)
+        } else {
+            panels
+        },
+        breakdown,
     })
 }
 
-fn of_trials(job: &Job, trials: &[Trial]) -> Result<Results> {
-    let (subjects, experiment) = (job.subjects(trials)?, job.experiment);
+/// Panels that cannot be drawn are left out if the results are known to be incomplete.
+fn unless_broken(panels: Result<Vec<Panel>>, is_broken: bool) -> Result<Vec<Panel>> {
+    if is_broken { Ok(panels.unwrap_or_default()) } else { panels }
+}
 
-    // Measures of a data file are left out of the tables, which may be shared where the data may not.
-    let is_own =
-        |over: Option<&str>| !experiment.data.iter().any(|(name, _)| Some(name.as_str()) == over);
-    let shown: Vec<bool> = experiment
-        .measures
-        .iter()
-        .map(|measure| is_own(measure.extent.over.as_ref().and_then(|over| over.as_str())))
-        .collect();
-    let header = || {
-        ["run"].into_iter().chain(
-            experiment
-                .measures
-                .iter()
-                .zip(&shown)
-                .filter(|(_, shown)| **shown)
-                .map(|(measure, _)| measure.name.as_str()),
-        )
-    };
-    let (mut readable, mut full, mut findings) =
-        (TextTable::new(header()), TextTable::new(header()), Vec::new());
-    for subject in &subjects {
-        let labels = &subject.trial.run.labels;
-        let (mut short, mut long) = (vec![labels.join(", ")], vec![labels.join(", ")]);
-        for (measure, &shown) in experiment.measures.iter().zip(&shown) {
-            let value = match measure.take(*subject, None) {
-                Err(error) if error.kind() != ErrorKind::MissingData => return Err(error),
-                value => value,
+fn of_trials(job: &Job, attempts: &[Attempt]) -> Result<Results> {
+    let (subjects, experiment) = (job.subjects(attempts)?, job.experiment);
+    let is_needed = |measure: &&Measure| job.only_for.is_none() || job.cites(&measure.name);
+    let measures = Vec::from_iter(experiment.measures.iter().filter(is_needed));
+    let take = |(run, trial): &Attempt| {
+        let subject = subjects.iter().find(|it| it.trial.run.labels == run.labels);
+        let value = |measure: &&Measure| {
+            let taken = match (trial, subject) {
+                (Err(error), _) => Some(Err(error.clone())),
+                (_, Some(subject)) if has_all(&run.labels, &measure.select) => {
+                    Some(measure.take(*subject, None))
+                }
+                _ => None,
             };
-            if shown {
-                short.push(
-                    value.as_ref().map_or("no data".into(), |&value| {
-                        above_round_off(value, measure.round_off)
-                    }),
-                );
-                long.push(value.as_ref().map_or(String::new(), |&value| exact(value)));
+            match taken {
+                Some(Err(error)) if error.kind() == ErrorKind::Input => Err(error),
+                taken => Ok(taken),
             }
-            findings.push(Finding {
+        };
+        measures.iter().map(value).collect::<Result<Vec<Option<Result<f64>>>>>()
+    };
+    let values = in_order(attempts.par_iter().map(take))?;
+    let rows = || attempts.iter().map(|(run, _)| &run.labels).zip(&values);
+    let table = |is_shown: &dyn Fn(&Measure) -> bool,
+                 cell: &dyn Fn(&Measure, &Result<f64>) -> String| {
+        let names = measures.iter().filter(|it| is_shown(it)).map(|it| it.name.as_str());
+        let mut table = TextTable::new(["run"].into_iter().chain(names));
+        for (labels, values) in rows() {
+            let shown = measures.iter().zip(values).filter(|(measure, _)| is_shown(measure));
+            table.push([labels.join(", ")].into_iter().chain(shown.map(|(measure, value)| {
+                value.as_ref().map_or(String::new(), |it| cell(measure, it))
+            })));
+        }
+        table
+    };
+    // Measures of a data file are left out of the tables, which may be shared where the data may not.
+    // So is the wall time, which does not repeat.
+    let is_golden = |measure: &Measure| {
+        let over = measure.extent.over.as_ref().and_then(Node::as_str);
+        !measure.is_timed() && !experiment.data.iter().any(|(name, _)| Some(name.as_str()) == over)
+    };
+    let in_full =
+        |_: &Measure, value: &Result<f64>| value.as_ref().map_or(String::new(), |&it| exact(it));
+    let readable = table(&is_golden, &|measure, value| match value {
+        Ok(value) => above_round_off(*value, measure.round_off),
+        Err(error) if error.kind() == ErrorKind::MissingData => "no data".into(),
+        Err(_) => BROKE_DOWN.into(),
+    });
+    let levels = measures.iter().map(|it| (it.name.clone(), it.round_off));
+    let mut tables = vec![("measures.csv", table(&is_golden, &in_full)), round_off_table(levels)];
+    if measures.iter().any(|it| it.is_timed()) {
+        tables.push(("times.csv", table(&Measure::is_timed, &in_full)));
+    }
+    if experiment.panels.iter().any(PanelSpec::shows_history) {
+        tables.push(("budget.csv", budget_table(&subjects)));
+    }
+
+    let mut findings = Vec::new();
+    for (labels, values) in rows() {
+        let finding = |(measure, value): (&&Measure, &Option<Result<f64>>)| {
+            Some(Finding {
                 name: measure.name.clone(),
                 labels: labels.clone(),
-                value: value.map(Some),
-            });
-        }
-        readable.push(short);
-        full.push(long);
+                value: value.clone()?.map(Some),
+            })
+        };
+        findings.extend(measures.iter().zip(values).filter_map(finding));
     }
-    let mut tables = vec![
-        ("measures.csv", full),
-        round_off_table(experiment.measures.iter().map(|it| (it.name.clone(), it.round_off))),
-    ];
-    if experiment.panels.iter().any(PanelSpec::shows_history) {
-        tables.push(("budget.csv", budget_table(trials)));
-    }
-    let panels = in_order(job.panels().par_iter().map(|spec| spec.draw(&subjects, job)))?.concat();
-    Ok(Results { findings, readable, tables, panels })
+    let mut errors = values.iter().flatten().flatten().filter_map(|value| value.as_ref().err());
+    let breakdown =
+        first_breakdown(attempts).or(errors.find(|it| it.kind() == ErrorKind::Breakdown).cloned());
+    let draw = |spec: &PanelSpec| unless_broken(spec.draw(&subjects, job), breakdown.is_some());
+    let panels = in_order(job.panels().par_iter().map(draw))?.concat();
+    Ok(Results { findings, readable, tables, panels, breakdown })
 }
 
 /// For each result, the size below which a change is round-off. `gfq diff` reads it.
@@ -266,10 +324,12 @@ fn round_off_table(levels: impl Iterator<Item = (String, f64)>) -> (&'static str
     ("round-off.csv", table)
 }
 
-fn budget_table(trials: &[Trial]) -> TextTable {
+fn budget_table(subjects: &[Subject]) -> TextTable {
     let mut table = TextTable::new(["run", "t"].iter().chain(&HISTORY[BUDGET]));
-    for (trial, moment) in
-        trials.iter().flat_map(|trial| trial.moments.iter().map(move |moment| (trial, moment)))
+    for (trial, moment) in subjects
+        .iter()
+        .map(|it| it.trial)
+        .flat_map(|trial| trial.moments.iter().map(move |moment| (trial, moment)))
     {
         table.push(
             [trial.run.labels.join(", "), exact(moment.time)]

@@ -1,12 +1,15 @@
-//! Expressions evaluated over a trial: at its nodes, along its history, at a gauge, or over a data file.
+//! Expressions evaluated over a trial: at its nodes, along its history, at a gauge, over its spectrum, or over a data file.
 
+use gfq_case::Error;
 use gfq_case::unstable::{
-    self, Expression, Frame, GATHERED_ROUND_OFF, GAUGE, HISTORY, Node, Point, Result, Table,
-    nearest, point_of,
+    self, Expression, Frame, GATHERED_ROUND_OFF, GAUGE, HISTORY, Node, Point, Table, nearest,
+    point_of,
 };
 use gfq_shallow_water::Water;
 
 use super::sweep::Trial;
+
+type Result<T, E = Error> = std::result::Result<T, E>;
 
 #[rustfmt::skip]
 const NODAL: [&str; 16] = [
@@ -27,7 +30,7 @@ pub struct Extent {
 /// One value of a quantity.
 #[derive(Clone, Copy)]
 pub struct Sample {
-    /// x at nodes, t in a history, and the first column of a data file.
+    /// x at nodes, t in a history, the real part of an eigenvalue, and the first column of a data file.
     pub argument: f64,
     /// The length, area or duration that it stands for.
     pub weight: f64,
@@ -39,7 +42,7 @@ pub struct Sample {
 #[derive(Clone, Copy)]
 pub struct Subject<'a> {
     pub trial: &'a Trial<'a>,
-    pub reference: Option<&'a Trial<'a>>,
+    pub reference: Option<Result<&'a Trial<'a>, &'a Error>>,
     /// Whether the case was changed from outside. A time past its end is then no slip of the
     /// experiment, but something that the run fails to show.
     pub may_end_early: bool,
@@ -128,12 +131,15 @@ impl<'a> Subject<'a> {
             return self.in_time(text, extent, gauge);
         }
         let Some((_, field)) = self.trial.data.iter().find(|(known, _)| *known == name) else {
+            if name == "spectrum" {
+                return self.over_spectrum(text, extent);
+            }
             let known = gauges.into_iter().chain(self.trial.data.iter().map(|(name, _)| *name));
-            let hint = nearest(&name, known.chain(["nodes", "history"]))
+            let hint = nearest(&name, known.chain(["nodes", "history", "spectrum"]))
                 .map(|near| format!("; did you mean `{near}`?"))
                 .unwrap_or_default();
             return Err(over.error(format_args!(
-                "this is not \"nodes\", \"history\", a gauge or a name under [data]{hint}"
+                "this is not \"nodes\", \"history\", \"spectrum\", a gauge or a name under [data]{hint}"
             )));
         };
         let points = field
@@ -145,6 +151,17 @@ impl<'a> Subject<'a> {
         Ok(with_trapezoid_weights(
             points.map(|[x, value]| (x, compiled.at(&Point::new(x, 0.0, x), &[value]))).collect(),
         ))
+    }
+
+    fn over_spectrum(&self, text: &Node, extent: &Extent) -> Result<Vec<Sample>> {
+        let (compiled, origin) =
+            (self.compile(text, extent, &["real", "imaginary"])?, Point::new(0.0, 0.0, 0.0));
+        let sample = |it: &[f64; 2]| Sample {
+            argument: it[0],
+            weight: 1.0,
+            value: compiled.at(&origin, it),
+        };
+        Ok(self.trial.eigenvalues()?.iter().map(sample).collect())
     }
 
     fn in_time(&self, text: &Node, extent: &Extent, gauge: Option<usize>) -> Result<Vec<Sample>> {
@@ -181,7 +198,8 @@ impl<'a> Subject<'a> {
         }
         let reference = match self.reference {
             _ if !uses(REFERENCE) => None,
-            Some(reference) => Some((reference, reference.frame_at(frame.time, text)?)),
+            Some(Ok(reference)) => Some((reference, reference.frame_at(frame.time, text)?)),
+            Some(Err(breakdown)) => return Err(breakdown.clone()),
             None => return Err(text.error("the experiment names no `reference` run")),
         };
         let mut data = Vec::new();
@@ -227,6 +245,11 @@ impl<'a> Subject<'a> {
         };
         Ok(trial.mesh().sites().enumerate().map(sample).collect())
     }
+}
+
+/// The names and numbers in an expression.
+pub fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|letter: char| !letter.is_alphanumeric() && letter != '_')
 }
 
 fn with_trapezoid_weights(points: Vec<(f64, Option<f64>)>) -> Vec<Sample> {

@@ -96,7 +96,7 @@ impl Variant {
     }
 
     fn of(table: &Table, sources: &mut Vec<Source>) -> Result<Self> {
-        let source = table.get("case").map(library::case).transpose()?;
+        let source = table.get("case").map(library::toml).transpose()?;
         let case = source.as_ref().map(|source| source.document.clone());
         let is_new = |source: &Source| sources.iter().all(|known| known.name != source.name);
         let source = source.filter(is_new);

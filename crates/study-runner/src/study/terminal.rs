@@ -1,7 +1,9 @@
 //! What `gfq reproduce` prints of one experiment.
 
+use gfq_case::Format;
 use gfq_case::unstable::Choice;
 
+use super::Options;
 use super::claim::{Judgement, Verdict, tally, worst};
 use super::conduct::Outcome;
 use super::experiment::Experiment;
@@ -12,11 +14,11 @@ pub fn describe(
     experiment: &Experiment,
     outcome: &Outcome,
     is_alone: bool,
-    verbose: bool,
+    options: &Options,
 ) -> String {
-    let (name, title) = (&experiment.name, &experiment.title);
+    let (name, title, verbose) = (&experiment.name, &experiment.title, options.verbose);
     let mut text = format!("{name}: {title} ({})\n", tally(outcome.judgements.iter()));
-    if is_alone || verbose {
+    if (is_alone || verbose) && options.format == Format::Text {
         text += &format!("\n{}\n", outcome.table);
     }
     let mut last_note = "";

@@ -97,10 +97,10 @@ fn what_is_no_report_is_refused() {
 #[test]
 fn a_report_of_release_2_can_be_compared() {
     let (sandbox, stored) =
-        (Sandbox::new(), checkout().join("crates/study-runner/tests/stored/release-2/fig4"));
-    sandbox.succeeds("gfq reproduce fig4");
+        (Sandbox::new(), checkout().join("crates/study-runner/tests/stored/release-2/fig3"));
+    sandbox.succeeds("gfq reproduce fig3");
     let printed =
-        sandbox.shell(&format!("gfq diff '{}' reports/fig4", stored.display())).output().unwrap();
+        sandbox.shell(&format!("gfq diff '{}' reports/fig3", stored.display())).output().unwrap();
     let printed = String::from_utf8(printed.stdout).unwrap();
     assert!(printed.contains("Unchanged: ") && !printed.contains("Unchanged: 0"), "{printed}");
 }

@@ -1,5 +1,6 @@
 //! The `gfq` program, driven as a user drives it.
 
+mod analysis;
 mod bad_input;
 mod commands;
 mod diff;
@@ -13,6 +14,7 @@ mod gauges;
 mod golden;
 mod maps;
 mod outputs;
+mod readings;
 mod restart;
 mod resume;
 #[expect(dead_code, reason = "the tests in `verify` use the rest")]

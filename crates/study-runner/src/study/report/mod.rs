@@ -11,6 +11,7 @@ use super::claim::{Origin, tally};
 use super::conduct::Outcome;
 use super::experiment::Experiment;
 
+const VERSION: &str = env!("CARGO_PKG_VERSION");
 const STYLE: &str = include_str!("style.css");
 
 type Entry<'a> = (&'a Experiment, &'a Outcome);
@@ -66,7 +67,7 @@ pub fn page(experiments: &[Experiment], outcomes: &[Outcome]) -> String {
 <title>gfq: what reproduces</title>
 <style>
 {style}</style>
-<h1>Global flux quadrature: what reproduces</h1>
+<h1>Global flux quadrature: what reproduces <small>made by gfq {VERSION}</small></h1>
 {summary}<h2 id="gallery">The paper's figures</h2>
 <nav class="gallery">
 {figures}</nav>

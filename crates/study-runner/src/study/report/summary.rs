@@ -1,30 +1,52 @@
-//! The first screen: each statement of the paper, with the figures in which it holds or differs.
+//! The first screen: each statement of the paper, with the figures in which it holds, depends or differs.
 
 use gfq_case::unstable::Choice;
 use gfq_formats::markup::escaped;
 
 use super::{Entry, in_link};
-use crate::study::claim::{Judgement, Origin, Verdict, tally};
+use crate::study::claim::{Judgement, Origin, Verdict, count, tally, worst};
+use crate::study::reading::OpenChoice;
 
-/// The worst verdict on one statement in one experiment.
-fn verdict_on(statement: &str, (_, outcome): Entry) -> Option<Verdict> {
-    let has = |verdict: &Verdict| {
-        outcome.judgements.iter().any(|it| it.statement == statement && it.verdict == *verdict)
-    };
-    [Verdict::Fails, Verdict::Differs, Verdict::Holds, Verdict::Skipped].into_iter().find(has)
+/// The repetitions of one of the paper's statements in some experiments.
+fn repetitions<'a>(
+    statement: &'a str,
+    entries: &'a [Entry],
+) -> impl Iterator<Item = &'a Judgement> + Clone {
+    let all = entries.iter().flat_map(|(_, outcome)| &outcome.judgements);
+    all.filter(move |it| it.origin == Origin::Paper && it.statement == statement)
 }
 
 fn item(statement: &str, entries: &[Entry]) -> String {
-    let link = |&entry: &Entry| {
-        let (name, verdict) = (&entry.0.name, verdict_on(statement, entry)?.name());
-        let (target, name) = (in_link(name), escaped(name));
-        Some(format!(" <a href=\"#{target}\" class=\"{verdict}\" title=\"{verdict}\">{name}</a>"))
+    let link = |entry: &Entry| {
+        let own = repetitions(statement, std::slice::from_ref(entry));
+        let (place, verdict) = (escaped(&own.clone().next()?.place), worst(own).name());
+        let (target, name) = (in_link(&entry.0.name), escaped(&entry.0.name));
+        Some(format!(
+            " <a href=\"#{target}\" class=\"{verdict}\" title=\"{place}: {verdict}\">{name}</a>"
+        ))
     };
     format!(
         "<li>{}{}</li>\n",
         escaped(statement),
         String::from_iter(entries.iter().filter_map(link))
     )
+}
+
+fn open_choices(entries: &[Entry]) -> String {
+    let mut all: Vec<&OpenChoice> = Vec::new();
+    for choice in entries.iter().flat_map(|(experiment, _)| &experiment.open_choices) {
+        if all.iter().all(|it| it.name != choice.name) {
+            all.push(choice);
+        }
+    }
+    let row = |choice: &&OpenChoice| {
+        let others =
+            Vec::from_iter(choice.readings[1..].iter().map(|it| it.label.as_str())).join("; ");
+        let [name, drawn, others, why] =
+            [&choice.name, &choice.readings[0].label, &others, &choice.why].map(|it| escaped(it));
+        format!("<tr><td>{name}<td>{drawn}<td>{others}<td>{why}\n")
+    };
+    all.iter().map(row).collect()
 }
 
 pub fn of(entries: &[Entry]) -> String {
@@ -35,31 +57,38 @@ pub fn of(entries: &[Entry]) -> String {
             statements.push(statement);
         }
     }
-    let figures: Vec<Entry> =
-        entries.iter().copied().filter(|(it, _)| it.origin == Origin::Paper).collect();
-    let (holding, differing): (Vec<&str>, Vec<&str>) = statements.iter().partition(|statement| {
-        figures.iter().filter_map(|&it| verdict_on(statement, it)).all(|it| it == Verdict::Holds)
-    });
-    let [holding, differing] = [holding, differing]
-        .map(|list| list.iter().map(|it| item(it, &figures)).collect::<String>());
+    let verdicts = Vec::from_iter(statements.iter().map(|it| worst(repetitions(it, entries))));
+    let list = |is_listed: fn(Verdict) -> bool| {
+        let listed = statements.iter().zip(&verdicts).filter(|(_, verdict)| is_listed(**verdict));
+        String::from_iter(listed.map(|(statement, _)| item(statement, entries)))
+    };
+    let holding = list(|it| it == Verdict::Holds);
+    let depending = list(|it| it == Verdict::Depends);
+    let differing = list(|it| !matches!(it, Verdict::Holds | Verdict::Depends));
 
-    let whole = figures.iter().filter(|(_, outcome)| outcome.verdict() == Verdict::Holds).count();
     let effects = || entries.iter().flat_map(|(_, outcome)| &outcome.effects);
     let (bitten, tried) = (effects().filter(|effect| effect.bites()).count(), effects().count());
-    let (count, totals) = (figures.len(), tally(all()));
+    let [model, own] = [true, false].map(|of_model| {
+        tally(all().filter(|it| it.origin != Origin::Paper && it.is_of_model == of_model))
+    });
+    let (total, counted, choices) = (statements.len(), count(&verdicts), open_choices(entries));
     format!(
-        r#"<p>Mantri, Öffner and Ricchiuto, <i>J. Comput. Phys.</i> 498 (2024) 112673. <b>In {whole} of its {count} figures every
-claim holds.</b> All claims, those beyond the paper included: {totals}. Controls take the physics away, and broke
-the claim named in {bitten} of {tried} trials.</p>
+        r#"<p>Mantri, Öffner and Ricchiuto, <i>J. Comput. Phys.</i> 498 (2024) 112673. <b>Of {total} statements that it makes about its
+figures, {counted}.</b> Each counts once, with the worst verdict of its repetitions. Comparisons with our own model: {model}.
+Our other checks: {own}. Controls take the physics away, and broke the claim named in {bitten} of {tried} trials.</p>
 <div class="summary">
-<div><h2 class="differs">The paper's statements that differ, where marked</h2><ul>
-{differing}</ul></div>
-<div><h2 class="holds">Those that hold</h2><ul class="long">
+<div><h2 class="differs">Differs under every reading, where marked</h2><ul>
+{differing}</ul>
+<h2 class="depends">Depends on the reading, where marked</h2><ul>
+{depending}</ul></div>
+<div><h2 class="holds">Holds under every reading</h2><ul class="long">
 {holding}</ul></div>
 </div>
+<table><tr><th>The paper leaves open<th>Drawn with<th>Also judged with<th>Why that is drawn
+{choices}</table>
 <p><small>WB is the paper's scheme, NWB the standard one, and WB-EC has the entropy correction. The model is a NumPy program in
-<code>model/</code>, written from the paper alone. A claim that <span class="differs">differs</span> does not reproduce, and its value
-is pinned. One that is skipped lacks a data file. At round-off, errors are too small to show an order.</small></p>
+<code>model/</code>, written from the paper alone. The value of a claim that does not hold as drawn is pinned. One that is skipped
+lacks a data file. At round-off, errors are too small to show an order.</small></p>
 "#
     )
 }

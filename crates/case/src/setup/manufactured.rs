@@ -1,0 +1,132 @@
+//! The sources that make `[exact]` a solution, by automatic differentiation.
+
+use std::sync::Arc;
+
+use gfq_shallow_water::{Drive, Forcing, Signal, Site, Water};
+
+use super::field::{Field, Source};
+use super::state::{Model, State};
+use super::terrain::{Terrain, point_of};
+use crate::case::{Case, EARTH_RADIUS};
+use crate::document::Place;
+use crate::error::Result;
+use crate::expression::Expression;
+
+/// A value, then its derivatives by x, by y and by t.
+type Jet = [f64; 4];
+const X: usize = 1;
+const Y: usize = 2;
+const T: usize = 3;
+
+fn product(a: Jet, b: Jet) -> Jet {
+    [a[0] * b[0], a[X] * b[0] + a[0] * b[X], a[Y] * b[0] + a[0] * b[Y], a[T] * b[0] + a[0] * b[T]]
+}
+
+fn quotient(a: Jet, b: Jet) -> Jet {
+    let value = a[0] / b[0];
+    let slope = |d: usize| (a[d] - value * b[d]) / b[0];
+    [value, slope(X), slope(Y), slope(T)]
+}
+
+struct Solution {
+    terrain: Arc<Terrain>,
+    bed: Expression,
+    /// With whether it is the surface rather than the depth.
+    height: (Expression, bool),
+    /// Along x and y, each with whether it is a velocity rather than a discharge.
+    motion: [(Expression, bool); 2],
+}
+
+/// With whether the sources are the same at all times. `place` is that of `[forcing]`.
+pub fn load(
+    case: &Case,
+    place: &Place,
+    exact: Option<&State>,
+    terrain: &Arc<Terrain>,
+) -> Result<(Forcing, bool)> {
+    let exact = exact.ok_or_else(|| {
+        place.error("`manufactured` needs a solution; add [exact], or exact = \"initial\"")
+    })?;
+    let Model::Fields(fields) = &exact.model else {
+        return Err(exact.place.error(
+            "`manufactured` needs expressions for the depth or the surface, and for the motion",
+        ));
+    };
+    let formula = |field: &Field| match &field.source {
+        Source::Formula(it) if !it.expression.uses_field(|_| true) => Ok(it.expression.clone()),
+        _ => Err(field.place.error(
+            "`manufactured` needs derivatives of this; give an expression without data files",
+        )),
+    };
+    let [along_x, along_y] = fields
+        .motion
+        .each_ref()
+        .map(|(field, is_velocity)| formula(field).map(|it| (it, *is_velocity)));
+    let solution = Solution {
+        terrain: terrain.clone(),
+        bed: formula(&terrain.bed)?,
+        height: (formula(&fields.height)?, fields.height_is_surface),
+        motion: [along_x?, along_y?],
+    };
+    let end = case.time.end.unwrap_or(0.0);
+    for (site, t) in terrain.mesh.held_sites().flat_map(|site| [(site, 0.0), (site, end)]) {
+        let (Water { h, hu, hv }, point) = (solution.sources(&site, t), point_of(&site, t));
+        terrain.require_finite(&exact.place, "the manufactured source", h + hu + hv, &point)?;
+    }
+    let (mut forcing, is_steady) = (Forcing::default(), !fields.change_in_time());
+    if is_steady {
+        let solution = Arc::new(solution);
+        forcing.sources = [0, 1, 2].map(|v| {
+            let solution = solution.clone();
+            Some(Drive::steady(move |site| <[f64; 3]>::from(solution.sources(site, 0.0))[v]))
+        });
+    } else {
+        forcing.manufactured = Some(Signal::new(move |site, t| solution.sources(site, t)));
+    }
+    Ok((forcing, is_steady))
+}
+
+impl Solution {
+    /// What the equations lack, with the discharge q = h u, the Coriolis parameter f and the friction rate c:
+    ///
+    /// ∂h/∂t + ∇·q, and ∂q/∂t + ∇·(q ⊗ u) + g h ∇(h + b) - (f + κ u) (hv, -hu) + c q.
+    ///
+    /// On the sphere κ = tan(lat) / R, and ∇·F = ∂F₁/∂east + ∂F₂/∂north - κ F₂. In the plane κ = 0.
+    fn sources(&self, site: &Site, t: f64) -> Water {
+        let (point, physics) = (point_of(site, t), self.terrain.physics);
+        let (mut per_metre, mut curvature) = ([1.0; 2], 0.0);
+        if self.terrain.mesh.is_spherical() {
+            let (latitude, degree) = (site.y.to_radians(), EARTH_RADIUS.to_radians());
+            per_metre = [1.0 / (degree * libm::cos(latitude)), 1.0 / degree];
+            curvature = libm::tan(latitude) / EARTH_RADIUS;
+        }
+        let jet = |expression: &Expression| -> Jet {
+            let (value, [x, y, t]) = expression.derivatives(&point);
+            [value, x * per_metre[0], y * per_metre[1], t]
+        };
+        let (bed, height) = (jet(&self.bed), jet(&self.height.0));
+        let h: Jet = if self.height.1 { [0, X, Y, T].map(|d| height[d] - bed[d]) } else { height };
+        if h[0] <= 0.0 {
+            return Water::default();
+        }
+        let q = self
+            .motion
+            .each_ref()
+            .map(|(it, is_velocity)| if *is_velocity { product(h, jet(it)) } else { jet(it) });
+        let u = q.map(|q| quotient(q, h));
+        let divergence = |[east, north]: [Jet; 2]| east[X] + north[Y] - curvature * north[0];
+
+        let (water, ground) =
+            (Water { h: h[0], hu: q[0][0], hv: q[1][0] }, self.terrain.ground(&point));
+        let (turning, friction) =
+            (ground.coriolis + curvature * u[0][0], physics.friction_rate(&ground, water));
+        let turned = [water.hv, -water.hu];
+        let [hu, hv] = [0, 1].map(|a| {
+            let (transport, slope) =
+                (divergence(u.map(|u| product(q[a], u))), h[X + a] + bed[X + a]);
+            q[a][T] + transport + physics.gravity * h[0] * slope - turning * turned[a]
+                + friction * q[a][0]
+        });
+        Water { h: h[T] + divergence(q), hu, hv }
+    }
+}
