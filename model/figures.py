@@ -94,7 +94,7 @@ def fig9(options: Options) -> Rows:
 
 
 def fig13(options: Options) -> Rows:
-    schemes = {"WB": WB, "WB-EC": Scheme("global-flux", "interpolated", "global-flux")}
+    schemes = {"WB": WB, "WB-EC": WB_EC}
     for p in (1, 2, 3, 4):
         for result, labels, value in pulses(options, cases.subcritical(p), schemes, "1e-3", x0=10):
             yield result, labels.replace("ξ=1e-3", f"p={p}"), value

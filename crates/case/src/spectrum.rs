@@ -7,7 +7,7 @@ use gfq_formats::atomic;
 use gfq_formats::text_table::TextTable;
 use gfq_plot::{Figure, Panel, Series, Stroke};
 
-use crate::case::{Case, Limiter};
+use crate::case::{Case, Entropy, Limiter};
 use crate::eigenvalues::eigenvalues;
 use crate::error::{Error, ErrorKind, Result};
 use crate::numbers::{brief, exact};
@@ -93,16 +93,14 @@ impl fmt::Display for Spectrum {
 }
 
 impl Case {
-    /// Finds the eigenvalues of the scheme without its limiter, linearised about the initial state,
+    /// Finds the eigenvalues of the scheme without limiter or entropy correction, linearised about the initial state,
     /// and writes `spectrum.csv` and `spectrum.svg`.
     pub fn spectrum(&self, folder: impl AsRef<Path>, observer: &dyn Observer) -> Result<Spectrum> {
         check_size(self)?;
         let (mut setup, folder) = (Setup::load(self)?, folder.as_ref());
-        if self.scheme.limiter != Limiter::None {
-            setup
-                .inputs
-                .notes
-                .push("the limiter has no derivative, so this is the spectrum without it".into());
+        if self.scheme.limiter != Limiter::None || self.scheme.entropy != Entropy::None {
+            let note = "the limiter and the entropy correction have no derivative, so this is the spectrum without them";
+            setup.inputs.notes.push(note.into());
         }
         setup.inputs.tell(observer);
         let claimed = Folder::claim(folder, &FILES, &setup.inputs)?;

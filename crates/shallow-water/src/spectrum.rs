@@ -1,6 +1,6 @@
 //! The scheme, linearised about a state.
 
-use crate::{Error, Limiter, Problem, Simulation, Site, Water};
+use crate::{Entropy, Error, Forcing, Limiter, Problem, Simulation, Site, Water};
 
 /// The size of the differences, relative to the depth and to the depth times the celerity.
 const NUDGE: f64 = 1.0 / (1 << 17) as f64;
@@ -9,17 +9,24 @@ impl Problem {
     /// The Jacobian of the scheme's time derivative at the initial state, column by column.
     ///
     /// The unknowns are h, hu/c and hv/c at each of [`Mesh::sites`](crate::Mesh::sites) in turn, where c
-    /// is the celerity of the deepest water. The limiter has no derivative and is left out, so all nodes must be wet.
+    /// is the celerity of the deepest water. The limiter has no derivative, nor has the entropy correction
+    /// in level water. Both are left out, so all nodes must be wet.
     pub fn jacobian(mut self) -> Result<Vec<f64>, Error> {
-        self.scheme.limiter = Limiter::None;
+        (self.scheme.limiter, self.scheme.entropy) = (Limiter::None, Entropy::None);
+        let Forcing { rain, infiltration, inflows, sources, manufactured, .. } = &self.forcing;
+        let may_drain = [rain, infiltration, &sources[0]].iter().any(|it| it.is_some())
+            || !inflows.is_empty()
+            || manufactured.is_some();
         let mut simulation = Simulation::new(self)?;
         let sites = Vec::from_iter(simulation.mesh().sites());
         let base =
             Vec::from_iter(sites.iter().map(|it| <[f64; 3]>::from(simulation.water(it.index))));
         let gravity = simulation.solver.law().equations.physics.gravity;
         let celerity = (gravity * base.iter().map(|it| it[0]).fold(0.0, f64::max)).sqrt();
-        // The time in which a wave crosses an element. A shorter step would lose the change in rounding.
-        let step = simulation.solver.law().widths[0] / celerity;
+        // The time in which a wave crosses an element. A shorter step loses digits of the change in
+        // rounding, but a sink takes only what the step can bear, so it needs one.
+        let step =
+            simulation.solver.law().widths[0] / celerity * if may_drain { 1e-3 } else { 1.0 };
         let (units, mut columns) = ([1.0, celerity, celerity], Vec::new());
         for (node, v) in (0..3 * sites.len()).map(|unknown| (unknown / 3, unknown % 3)) {
             let mut central_difference = |nudge: f64| {

@@ -263,7 +263,12 @@ impl Claim {
             Ok(Some(value)) => value,
             Ok(None) => {
                 let note = "the errors reach round-off before an order can be measured";
-                return Ok(self.judgement(it, ROUND_OFF, Verdict::RoundOff, note));
+                let (verdict, note) = if it.depends {
+                    (Verdict::Depends, &*self.note)
+                } else {
+                    (Verdict::RoundOff, note)
+                };
+                return Ok(self.judgement(it, ROUND_OFF, verdict, note));
             }
             Err(error) if error.kind() == ErrorKind::MissingData => {
                 return Ok(self.judgement(it, "", Verdict::Skipped, &error.to_string()));

@@ -98,16 +98,16 @@ impl Experiment {
             origin: root.or("origin", Origin::Beyond)?,
             choices: root.or("choices", Vec::new())?,
             plan: read_plan(&root, study)?,
-            runs,
             reference: root.get("reference").cloned(),
             data: named("data")?.to_vec(),
             measures: named("measures")?
                 .iter()
-                .map(|(name, node)| Measure::read(name, node))
+                .map(|(name, node)| Measure::read(name, node, &runs))
                 .collect::<Result<_>>()?,
             columns: root.or("columns", 2_usize)?.clamp(1, 4),
             panels: root.list("panel").iter().map(PanelSpec::read).collect::<Result<_>>()?,
             swept: sweep::labelling_keys(&root),
+            runs,
             name,
             study,
             claims,

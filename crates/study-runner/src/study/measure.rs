@@ -3,6 +3,8 @@
 use gfq_case::unstable::{Frame, Node, Result};
 
 use super::quantity::{Extent, Subject, words};
+use super::selection::{explain_mismatch, has_all};
+use super::sweep::Run;
 
 const REDUCTIONS: [&str; 6] = ["max", "min", "mean", "integral", "last", "at_max"];
 const DEFAULT_ROUND_OFF: f64 = 1e-12;
@@ -21,7 +23,7 @@ pub struct Measure {
 }
 
 impl Measure {
-    pub fn read(name: &str, node: &Node) -> Result<Self> {
+    pub fn read(name: &str, node: &Node, runs: &[Run]) -> Result<Self> {
         if !name.starts_with(char::is_alphabetic)
             || !name.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
         {
@@ -38,10 +40,15 @@ impl Measure {
         if reduction != "at_max" {
             table.refuse(&["of"], "this goes with `at_max`")?;
         }
+        let (select, labels) =
+            (table.or("select", Vec::new())?, runs.iter().map(|run| &run.labels[..]));
+        if !labels.clone().any(|labels| has_all(labels, &select)) {
+            return Err(table.error("select", explain_mismatch(&select, labels)));
+        }
         Ok(Self {
             name: name.into(),
             round_off: table.or("round_off", DEFAULT_ROUND_OFF)?,
-            select: table.or("select", Vec::new())?,
+            select,
             extent: Extent::read(&table),
             reported: (reduction == "at_max").then(|| table.need("of").cloned()).transpose()?,
             quantity: quantity.clone(),

@@ -296,6 +296,12 @@ impl PanelSpec {
                 Some(start) => labels.retain(|label| !label.starts_with(start)),
                 None => drop(labels.pop()),
             }
+            if along.is_some() && labels == run.labels {
+                return Err(self.table.error(
+                    "along",
+                    format_args!("the run [{}] has no label of this name", labels.join(", ")),
+                ));
+            }
             match groups.iter_mut().find(|group| group.0 == labels) {
                 Some(group) => group.2.push(point),
                 None => groups.push((labels, run, vec![point])),

@@ -274,9 +274,10 @@ fn of_trials(job: &Job, attempts: &[Attempt]) -> Result<Results> {
     };
     // Measures of a data file are left out of the tables, which may be shared where the data may not.
     // So is the wall time, which does not repeat.
+    let is_timed = |it: &Measure| it.is_timed() && !subjects.iter().any(|it| it.hides("seconds"));
     let is_golden = |measure: &Measure| {
         let over = measure.extent.over.as_ref().and_then(Node::as_str);
-        !measure.is_timed() && !experiment.data.iter().any(|(name, _)| Some(name.as_str()) == over)
+        !is_timed(measure) && !experiment.data.iter().any(|(name, _)| Some(name.as_str()) == over)
     };
     let in_full =
         |_: &Measure, value: &Result<f64>| value.as_ref().map_or(String::new(), |&it| exact(it));
@@ -287,8 +288,8 @@ fn of_trials(job: &Job, attempts: &[Attempt]) -> Result<Results> {
     });
     let levels = measures.iter().map(|it| (it.name.clone(), it.round_off));
     let mut tables = vec![("measures.csv", table(&is_golden, &in_full)), round_off_table(levels)];
-    if measures.iter().any(|it| it.is_timed()) {
-        tables.push(("times.csv", table(&Measure::is_timed, &in_full)));
+    if measures.iter().any(|it| is_timed(it)) {
+        tables.push(("times.csv", table(&is_timed, &in_full)));
     }
     if experiment.panels.iter().any(PanelSpec::shows_history) {
         tables.push(("budget.csv", budget_table(&subjects)));

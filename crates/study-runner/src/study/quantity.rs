@@ -164,12 +164,15 @@ impl<'a> Subject<'a> {
         Ok(self.trial.eigenvalues()?.iter().map(sample).collect())
     }
 
+    /// Whether a constant of the case keeps its meaning, though the history has that name too.
+    pub fn hides(&self, name: &str) -> bool {
+        ["nodes", "work", "seconds"].contains(&name) && self.trial.scope().compile(name).is_ok()
+    }
+
     fn in_time(&self, text: &Node, extent: &Extent, gauge: Option<usize>) -> Result<Vec<Sample>> {
-        let compiled = self.compile(
-            text,
-            extent,
-            &[&HISTORY[..], if gauge.is_some() { &GAUGE } else { &[] }].concat(),
-        )?;
+        let totals = HISTORY.map(|name| if self.hides(name) { "" } else { name });
+        let names = [&totals[..], if gauge.is_some() { &GAUGE } else { &[] }].concat();
+        let compiled = self.compile(text, extent, &names)?;
         let value = |moment: &unstable::Moment| {
             let variables =
                 [&moment.totals[..], gauge.map_or(&[], |gauge| &moment.gauges[gauge])].concat();

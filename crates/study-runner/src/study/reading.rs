@@ -90,7 +90,9 @@ pub fn confirm<'a>(usual: impl Iterator<Item = &'a mut Judgement>, hearings: &[H
         let outcomes = Vec::from_iter(hearings.iter().filter_map(|it| it.judgements[number].holds));
         let (held, all) = (outcomes.iter().filter(|holds| **holds).count(), outcomes.len());
         let remedy = match (judgement.verdict, 0 < held && held < all) {
-            (Verdict::Holds | Verdict::Differs, true) => "list it under `depends`",
+            (Verdict::Holds | Verdict::Differs | Verdict::RoundOff, true) => {
+                "list it under `depends`"
+            }
             (Verdict::Depends, false) => "take it out of `depends`",
             _ => continue,
         };

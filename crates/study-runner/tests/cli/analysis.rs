@@ -141,6 +141,18 @@ fn a_periodic_lake_has_the_frequencies_of_inertia_gravity_waves() {
     sandbox.complains(2, "gfq spectrum case.toml --set 'initial.depth=max(0, x - 1)'", &["dry"]);
 }
 
+/// Water that soaks away at the rate i takes its momentum along, so waves decay at the rate i / 2h.
+#[test]
+fn a_strong_sink_is_in_the_spectrum_in_full() {
+    let sandbox = Sandbox::with_case(LAKE);
+    sandbox
+        .succeeds("gfq spectrum case.toml --set forcing.infiltration=3 --set physics.coriolis=0");
+    let frequency = (6.0 * (TAU / 10.0).powi(2) - 0.25).sqrt();
+    let is_wave =
+        |row: &_| (number(row, "real") + 0.5).hypot(number(row, "imaginary") - frequency) < 1e-5;
+    assert!(sandbox.table("out/spectrum.csv").iter().any(is_wave));
+}
+
 #[test]
 fn each_method_of_time_stepping_has_its_stages_and_its_order() {
     let sandbox =

@@ -60,6 +60,9 @@ fn one_measure_is_drawn_against_another_and_the_clock_stays_out_of_the_table() {
     }
     assert!(sandbox.column("reports/mine/times.csv", "clock")[0] > 0.0);
     assert!(!sandbox.text("reports/mine/table.txt").contains("clock"));
+    // A case's own constant keeps its meaning.
+    sandbox.succeeds("gfq reproduce mine.toml --set constants.work=2");
+    assert_eq!(sandbox.column("reports/mine/measures.csv", "work"), [2.0, 2.0]);
 }
 
 #[test]

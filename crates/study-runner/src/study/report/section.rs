@@ -80,8 +80,8 @@ fn readings(group: &[&Judgement], (experiment, outcome): Entry) -> String {
     };
     let names = Vec::from_iter(choices.iter().map(|&k| experiment.open_choices[k].name.as_str()));
     format!(
-        "<table><caption>By {}</caption>\n{}</table>",
-        escaped(&names.join(" and ")),
+        "<table><caption>It depends on {}</caption>\n{}</table>",
+        escaped(&names.join(", and on ")),
         String::from_iter(rows.iter().map(row))
     )
 }
