@@ -5,7 +5,7 @@ use gfq_shallow_water::{Axis, Mesh, Simulation, Site, Water};
 use crate::document::choices;
 use crate::error::{Error, Result};
 use crate::expression::{Elementary, Expression, Point, Scope};
-use crate::setup::Setup;
+use crate::setup::{Row, Setup};
 
 /// The names of the conserved variables.
 pub const VARIABLES: [&str; 3] = ["h", "hu", "hv"];
@@ -25,9 +25,6 @@ choices! {
 /// A quantity whose error is measured: an expression of the water and the bed.
 #[derive(Clone)]
 pub struct Variable(Expression);
-
-/// The bed and the water at each node of a row.
-pub type Row<T> = Vec<(T, Water<T>)>;
 
 impl Variable {
     pub fn new(text: &str, scope: &Scope) -> Result<Self> {

@@ -152,7 +152,7 @@ impl Plan {
         let mut errors = match precision {
             Precision::Double => norms::measure(points.mesh(), (&variables, t), rows)?,
             Precision::Extended => norms::measure(setup.mesh(), (&variables, 0.0), |row| {
-                Ok([setup.steady_over_bed::<Extended>(row)?, setup.exact_over_bed(row, 0.0)?])
+                setup.steady_and_exact_row::<Extended>(row)
             })?,
         };
         for ((norms, variable), text) in errors.iter_mut().zip(&variables).zip(&self.variables) {

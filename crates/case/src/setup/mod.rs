@@ -33,11 +33,14 @@ pub use self::gauges::Gauge;
 pub use self::loader::{Inputs, Loader};
 use self::refusal::explain;
 use self::state::State;
-use self::terrain::Terrain;
 pub use self::terrain::point_of;
+use self::terrain::{GroundRow, Terrain};
 use crate::case::{self, Balance, Case};
 use crate::error::{Error, Result};
 use crate::expression::Elementary;
+
+/// The bed and the water at each node of a row.
+pub type Row<T> = Vec<(T, Water<T>)>;
 
 /// A case with all its files read.
 pub struct Setup {
@@ -205,11 +208,14 @@ impl Setup {
     }
 
     /// The same, each with the bed beneath it.
-    pub fn exact_over_bed<T: Elementary>(&self, row: usize, t: f64) -> Result<Vec<(T, Water<T>)>> {
+    pub fn exact_over_bed(&self, row: usize, t: f64) -> Result<Row<f64>> {
+        self.exact_over(&self.terrain.row(row, t)?)
+    }
+
+    fn exact_over<T: Elementary>(&self, grounds: &GroundRow<T>) -> Result<Row<T>> {
         let exact =
             self.exact.as_ref().ok_or_else(|| Error::input("the case has no [exact] section"))?;
-        let grounds = self.terrain.row(row, t)?;
-        Ok(grounds.iter().map(|(_, it)| it.bed).zip(exact.row(&self.terrain, &grounds)?).collect())
+        Ok(grounds.iter().map(|(_, it)| it.bed).zip(exact.row(&self.terrain, grounds)?).collect())
     }
 
     /// The surface, h, hu and hv at a gauge.

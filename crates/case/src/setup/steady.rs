@@ -2,6 +2,7 @@
 
 use gfq_shallow_water::{Axis, Boundary, Ground, Regime, Water, solve_steady};
 
+use super::Row;
 use super::Setup;
 use super::refusal::explain;
 use super::state::Model;
@@ -19,10 +20,12 @@ struct Imposed {
 }
 
 impl Setup {
-    /// The bed and the discrete steady state along a row, in any precision.
-    pub fn steady_over_bed<T: Elementary>(&self, row: usize) -> Result<Vec<(T, Water<T>)>> {
-        let steady = self.steady_row(row, &self.terrain.row::<T>(row, 0.0)?)?;
-        Ok(steady.into_iter().map(|(ground, water)| (ground.bed, water)).collect())
+    /// The discrete steady state along a row, and the exact one, each over its bed and in any precision.
+    pub fn steady_and_exact_row<T: Elementary>(&self, row: usize) -> Result<[Row<T>; 2]> {
+        let grounds = self.terrain.row::<T>(row, 0.0)?;
+        let steady =
+            self.steady_row(row, &grounds)?.into_iter().map(|(ground, water)| (ground.bed, water));
+        Ok([steady.collect(), self.exact_over(&grounds)?])
     }
 
     /// The steady state of global flux quadrature along one row of the lattice.
