@@ -16,6 +16,7 @@ time.end = 0
 "#;
 
 /// In the coordinates X and Y, on a domain that the test adds.
+/// The run lasts until the stream has crossed some cells. Before that, its error is still growing from zero.
 const MANUFACTURED: &str = r#"
 exact = "initial"
 physics = { bed = "-D + 0.1*D*cos(X)*sin(Y + 1)", coriolis = "1/T", friction = { law = "chezy", coefficient = "sqrt(g*L/D)" } }
@@ -23,7 +24,7 @@ initial = { surface = "0.1*D*sin(X - t/T)*cos(Y)", u = "c*(0.3 + 0.1*cos(X + Y -
 forcing.manufactured = true
 boundary.all = "exact"
 scheme = { degree = 3, flux = "roe" }
-time.end = "0.3*T"
+time.end = "3*T"
 "#;
 
 fn manufactured(domain: &str, scales: &str) -> Sandbox {
@@ -48,11 +49,11 @@ fn manufactured_sources_keep_the_order_on_any_mesh() {
         ),
     ] {
         let sandbox = manufactured(domain, scales);
-        sandbox.succeeds("gfq converge case.toml --cells 8,16 --norm l2");
+        sandbox.succeeds("gfq converge case.toml --cells 4,8 --norm l2");
         let found = orders(&sandbox);
         assert!(found.len() == 3 && found.iter().all(|&it| it > 3.5), "{domain}: {found:?}");
         sandbox.succeeds(
-            "gfq converge case.toml --cells 8,16 --norm l2 --set forcing.manufactured=false",
+            "gfq converge case.toml --cells 4,8 --norm l2 --set forcing.manufactured=false",
         );
         assert!(orders(&sandbox).iter().all(|&it| it < 1.0), "{domain}");
     }
