@@ -46,11 +46,13 @@ pub fn open_with_head(path: &Path) -> Result<(File, Vec<u8>)> {
     Ok((file, head))
 }
 
-/// Runs another crate's decoder, turning its panic on a damaged file into an ordinary error.
-pub fn contain_panics<T>(path: &Path, decode: impl FnOnce() -> Result<T>) -> Result<T> {
-    thread_local!(static DECODING: Cell<bool> = const { Cell::new(false) });
-    static QUIET_HOOK: Once = Once::new();
-    QUIET_HOOK.call_once(|| {
+thread_local!(static DECODING: Cell<bool> = const { Cell::new(false) });
+
+/// Keeps the panics of other crates' decoders on damaged files off standard error. Readers turn them into
+/// errors in any case. This replaces the panic hook of the whole process, so only a program should call it.
+pub fn silence_decoder_panics() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
         let report = panic::take_hook();
         panic::set_hook(Box::new(move |info| {
             if !DECODING.get() {
@@ -58,6 +60,10 @@ pub fn contain_panics<T>(path: &Path, decode: impl FnOnce() -> Result<T>) -> Res
             }
         }));
     });
+}
+
+/// Runs another crate's decoder, turning its panic on a damaged file into an ordinary error.
+pub fn contain_panics<T>(path: &Path, decode: impl FnOnce() -> Result<T>) -> Result<T> {
     let was_decoding = DECODING.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(decode));
     DECODING.set(was_decoding);

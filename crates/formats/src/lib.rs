@@ -39,6 +39,7 @@ mod unit;
 pub mod vtk_out;
 
 pub use error::Error;
+pub use file::silence_decoder_panics;
 pub use frame::{FrameData, Lattice, Layout, Nodal, Setting};
 pub use table::Column;
 pub use unit::{Meaning, Quantity};

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use crate::error::Result;
 use crate::grid::description::Description;
-use crate::grid::placement::{Remarks, place_points};
+use crate::grid::placement::place_points;
+use crate::grid::remarks::Remarks;
 use crate::grid::{GridOptions, xyz};
 use crate::system::System;
 use crate::table::{Column, Table};

@@ -266,6 +266,13 @@ impl Meaning {
     }
 }
 
+/// The usual name of a unit of so many metres, or else the name that it was given.
+pub(crate) fn length_name(metres: Option<f64>, given: &str) -> String {
+    let known = [(1.0, "metre"), (FOOT, "foot"), (SURVEY_FOOT, "US survey foot")];
+    let is_it = |(size, _): &&(f64, &str)| metres.is_some_and(|it| (it / size - 1.0).abs() < 1e-7);
+    known.iter().find(is_it).map_or(given, |(_, name)| name).into()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -17,6 +17,8 @@ fn main(py: Python, arguments: Vec<OsString>) -> u8 {
 
 #[pymodule]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
+    // The extension has its own copy of the standard library, and so its own panic hook.
+    gfq_formats::silence_decoder_panics();
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<case::Draft>()?;
     module.add_class::<simulation::Stepper>()?;

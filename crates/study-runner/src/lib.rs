@@ -21,6 +21,7 @@ use self::failure::Failure;
 /// Does what the program does with these arguments, the first of which is its name, and returns its
 /// exit status. `gfq run` takes over Ctrl-C for the rest of the process.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    gfq_formats::silence_decoder_panics();
     launch::on_ranks(|ranks| {
         let (status, message) = work(arguments, ranks).map_or((0, None), |it| (it.0, Some(it.1)));
         // The status goes with the message, from whichever rank has failed to the one that speaks.

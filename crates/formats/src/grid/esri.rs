@@ -5,7 +5,8 @@ use std::path::Path;
 
 use super::axis::Axis;
 use super::description::Description;
-use super::window::{self, Block};
+use super::strips::Block;
+use super::window;
 use super::{Grid, GridOptions};
 use crate::error::Result;
 use crate::file::{invalid, invalid_line};

@@ -8,6 +8,7 @@ mod lattice;
 mod layers;
 mod netcdf;
 pub(crate) mod placement;
+pub(crate) mod remarks;
 mod scattered;
 pub(crate) mod sidecar;
 mod strips;
@@ -21,7 +22,7 @@ use std::path::Path;
 
 use self::lattice::{Lattice, Samples, locate};
 pub use self::layers::layers;
-use self::placement::Remarks;
+use self::remarks::Remarks;
 use self::scattered::Scattered;
 use self::warped::Warped;
 use super::table::Table;

@@ -6,7 +6,8 @@ use netcdf_reader::{NcFile, NcSliceInfo, NcSliceInfoElem, NcType, NcVariable};
 
 use super::axis::Axis;
 use super::description::{Description, Units};
-use super::window::{self, Block};
+use super::strips::Block;
+use super::window;
 use super::{Grid, GridOptions};
 use crate::error::Result;
 use crate::file::invalid;

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::description::{Description, Units};
 use super::lattice::outline;
+use super::remarks::Remarks;
 use super::{GridOptions, sidecar};
 use crate::error::Result;
 use crate::file::invalid;
@@ -16,16 +17,6 @@ pub const ASK_FOR_ORIGIN: &str = "give `domain.crs`, the map system of x and y, 
 const OUTLINE_PLACES: usize = 256;
 /// Numbers that often mark missing values.
 const USUAL_MARKERS: [f64; 5] = [-9999.0, -32_767.0, -32_768.0, -99_999.0, -999_999.0];
-
-/// What was found out on the way.
-#[derive(Clone, Debug, Default)]
-pub struct Remarks {
-    pub notes: Vec<String>,
-    pub doubts: Vec<String>,
-    pub system: Option<System>,
-    /// Whether loose points were taken for metres, but miss the domain and fit on the globe.
-    pub looks_like_degrees: bool,
-}
 
 #[derive(Clone, Debug)]
 enum Way {

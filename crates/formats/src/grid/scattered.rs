@@ -10,7 +10,8 @@ use spade::{
 
 use super::description::Description;
 use super::lattice::{blend, even_lines, outline};
-use super::placement::{self, Placement, Remarks};
+use super::placement::{self, Placement};
+use super::remarks::Remarks;
 use super::{Grid, GridOptions, Surface, sidecar};
 use crate::error::Result;
 use crate::file::invalid;

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::GridOptions;
 use super::description::Description;
-use super::placement::Remarks;
+use super::remarks::Remarks;
 use crate::error::Result;
 use crate::file::invalid;
 use crate::system::{System, arc_info};

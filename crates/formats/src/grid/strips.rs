@@ -5,8 +5,10 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-use super::window::Block;
 use super::{Grid, GridOptions, Reading};
+
+/// Columns and rows, in the file's order.
+pub type Block = [Range<usize>; 2];
 
 /// A grid is cut into about this many strips...
 const STRIPS: usize = 32;

@@ -6,10 +6,9 @@ use std::path::Path;
 use super::axis::{Axis, COVERAGE_SLACK};
 use super::description::{Description, Units};
 use super::lattice::{Lattice, Samples};
-use super::placement::{
-    self, ASK_FOR_ORIGIN, Census, Placement, Remarks, fits_globe, missing_at, rounded,
-};
-use super::strips::{self, Strips};
+use super::placement::{self, ASK_FOR_ORIGIN, Census, Placement, fits_globe, missing_at, rounded};
+use super::remarks::Remarks;
+use super::strips::{self, Block, Strips};
 use super::warped::Warped;
 use super::{Grid, GridOptions, Reading, Surface, sidecar};
 use crate::error::{Error, Result};
@@ -17,9 +16,6 @@ use crate::file::invalid;
 
 /// 8192 by 8192, or half a gibibyte.
 const MOST_SAMPLES: usize = 1 << 26;
-
-/// Columns and rows, in the file's order.
-pub type Block = [Range<usize>; 2];
 
 /// Gives the stored numbers of a block, x fastest.
 pub type ReadBlock<'a> = dyn FnMut(Block, &Description) -> Result<Vec<f64>> + 'a;

@@ -4,7 +4,8 @@ use std::path::Path;
 
 use super::axis::Axis;
 use super::description::{Description, Units};
-use super::window::{self, Block};
+use super::strips::Block;
+use super::window;
 use super::{Grid, GridOptions, locate, scattered};
 use crate::error::Result;
 use crate::table::{Column, Table};

@@ -93,7 +93,7 @@ impl Keys {
         let heights = self.code(VERTICAL_CODE).map(vertical::of_code);
         let mut heights = heights.or(cited_heights).or(compound).unwrap_or_default();
         if let Some(code) = self.code(VERTICAL_UNIT) {
-            heights.unit = Some(vertical::unit_name(metres_in(code), &format!("EPSG:{code}")));
+            heights.unit = Some(crate::unit::length_name(metres_in(code), &format!("EPSG:{code}")));
         }
         Ok((system, heights))
     }

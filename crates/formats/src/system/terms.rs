@@ -146,7 +146,7 @@ impl Terms {
             return globe;
         }
         let (unit, terms) = (self.unit(), self.to_string().replace(['"', '[', ']'], ""));
-        let name = super::vertical::unit_name(Some(unit), "unknown");
+        let name = crate::unit::length_name(Some(unit), "unknown");
         format!(
             "PROJCS[\"unknown\",{globe},PROJECTION[\"custom_proj4\"],UNIT[\"{name}\",{unit}],\
              EXTENSION[\"PROJ4\",\"{terms}\"]]"

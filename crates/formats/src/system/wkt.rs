@@ -1,6 +1,5 @@
 //! Well-known text as a tree, for what proj4wkt does not tell: codes, units, datums and heights.
 
-use super::vertical;
 use crate::unit::Stated;
 
 const DEEPEST: usize = 16;
@@ -117,7 +116,7 @@ impl<'a> Wkt<'a> {
             "AXIS" => it.values.iter().any(|value| value.eq_ignore_ascii_case("down")),
             _ => it.name().eq_ignore_ascii_case("direction") && it.number() == Some(-1.0),
         };
-        let unit = system.unit().map(|unit| vertical::unit_name(unit.number(), unit.name()));
+        let unit = system.unit().map(|unit| crate::unit::length_name(unit.number(), unit.name()));
         Stated { unit, is_down: Some(system.children.iter().any(points_down)), ..Stated::default() }
     }
 }
