@@ -67,7 +67,7 @@ pub mod unstable {
     pub use crate::sampling::{curve, image, value_at};
     pub use crate::setup::point_of;
     pub use crate::threads::thread_pool;
-    pub use crate::trial::{Frame, GAUGE, HISTORY, Moment, Trial};
+    pub use crate::trial::{BUDGET, Frame, GAUGE, HISTORY, Moment, Trial};
 
     /// A case that [`run`](crate::Case::run) and [`resume`](crate::Case::resume) share among `ranks`. All
     /// must then [conclude](gfq_core::Ranks::conclude). The outcome of all but the first is empty.

@@ -2,16 +2,17 @@
 
 use std::path::Path;
 use std::sync::OnceLock;
-use std::time::Instant;
 
 use gfq_formats::Quantity;
-use gfq_shallow_water::{Mesh, Simulation, Water};
+use gfq_shallow_water::{Budget, Mesh, Simulation, Water};
 
 use crate::case::{Case, Entropy, Limiter};
 use crate::document::Node;
 use crate::error::{Error, ErrorKind, Result};
 use crate::expression::Scope;
 use crate::numbers::brief;
+use crate::observer::Terminal;
+use crate::run::March;
 use crate::setup::{Field, Loader, Setup};
 use crate::spectrum::Spectrum;
 
@@ -26,6 +27,8 @@ pub const HISTORY: [&str; 15] = [
     "volume", "energy", "volume_out", "energy_out", "friction_loss", "volume0", "energy0",
     "steps", "stages", "limited_steps", "min_depth", "limited_share", "nodes", "work", "seconds",
 ];
+/// Those of them that make the budget.
+pub const BUDGET: std::ops::Range<usize> = 0..5;
 /// The names of what a gauge reads.
 pub const GAUGE: [&str; 4] = ["surface", "h", "hu", "hv"];
 
@@ -95,30 +98,7 @@ impl<'a, R> Trial<'a, R> {
         let mut simulation = setup.perturb_and_start(problem)?;
         crate::run::foresee(&simulation, case, end)?;
         let bed = setup.mesh().sites().map(|site| simulation.bed(site.index)).collect();
-        let (start, mut frames, mut moments) = (simulation.budget(), Vec::new(), Vec::new());
-        // Without the limiter, the viscosity of the correction has no bound.
-        let may_crawl =
-            case.scheme.limiter == Limiter::None && case.scheme.entropy != Entropy::None;
-        let pace = crate::run::steps_in_unit_time(&simulation, case)?;
-        let clock = Instant::now();
-        for time in case.gauge_times() {
-            while simulation.time() < time {
-                simulation.step(time)?;
-                let (steps, reached) = (simulation.progress().steps, simulation.time());
-                if may_crawl && steps as f64 > CRAWL * (100.0 + pace * reached) {
-                    let message = format!(
-                        "the entropy correction has made the steps over {CRAWL} times too short, by t = {}",
-                        brief(reached)
-                    );
-                    return Err(Error::new(ErrorKind::Breakdown, message));
-                }
-            }
-            moments.push(Moment::of(&simulation, &setup, [start.volume, start.energy], clock));
-            if frame_times.get(frames.len()) == Some(&time) {
-                let water = setup.mesh().sites().map(|site| simulation.water(site.index)).collect();
-                frames.push(Frame { time, water, rough: simulation.progress().rough });
-            }
-        }
+        let (frames, moments) = advance(&setup, &mut simulation, end)?;
         Ok(Self { run, setup, bed, base, frames, moments, data, spectrum: OnceLock::new() })
     }
 
@@ -162,40 +142,82 @@ impl<'a, R> Trial<'a, R> {
     }
 }
 
+/// Runs to the `end`. Gauges are read within steps, as in any run.
+fn advance(
+    setup: &Setup,
+    simulation: &mut Simulation,
+    end: f64,
+) -> Result<(Vec<Frame>, Vec<Moment>)> {
+    let (case, start) = (&setup.case, simulation.budget());
+    let (frame_times, gauge_times) = (case.frame_times(), case.gauge_times());
+    if case.output.gauge_every.is_some() {
+        setup.watch(simulation);
+    }
+    // Without the limiter, the viscosity of the correction has no bound.
+    let may_crawl = case.scheme.limiter == Limiter::None && case.scheme.entropy != Entropy::None;
+    let pace = crate::run::steps_in_unit_time(simulation, case)?;
+    let (mut march, mut frames, mut moments) =
+        (March::start(simulation, case, None), Vec::new(), Vec::new());
+    let (mut before, mut last_step) = (Moment::of(simulation, &start, 0.0), 0.0);
+    loop {
+        let time = simulation.time();
+        // The totals cost a third of a step, so they are taken only on both sides of a reading.
+        if gauge_times.get(moments.len()).is_some_and(|&next| next <= time + 2.0 * last_step) {
+            let now = Moment::of(simulation, &start, march.seconds);
+            while let Some(&due) = gauge_times.get(moments.len()).filter(|&&due| due <= time) {
+                let read = |then: &Simulation| {
+                    setup.gauges.iter().map(|it| setup.read_gauge(then, it)).collect()
+                };
+                moments.push(Moment {
+                    gauges: simulation.read_at(due, read),
+                    ..before.towards(&now, due)
+                });
+            }
+            before = now;
+        }
+        if frame_times.get(frames.len()) == Some(&time) {
+            let water = setup.mesh().sites().map(|site| simulation.water(site.index)).collect();
+            frames.push(Frame { time, water, rough: simulation.progress().rough });
+        }
+        if time >= end {
+            return Ok((frames, moments));
+        }
+        march.step(simulation, case, end, &Terminal)?;
+        last_step = simulation.time() - time;
+        if may_crawl && simulation.progress().steps as f64 > CRAWL * (100.0 + pace * time) {
+            let message = format!(
+                "the entropy correction has made the steps over {CRAWL} times too short, by t = {}",
+                brief(time)
+            );
+            return Err(Error::new(ErrorKind::Breakdown, message));
+        }
+    }
+}
+
 impl Moment {
-    fn of(
-        simulation: &Simulation,
-        setup: &Setup,
-        [volume0, energy0]: [f64; 2],
-        clock: Instant,
-    ) -> Self {
-        let (budget, progress) = (simulation.budget(), simulation.progress());
+    /// The totals now, without gauges. The steps so far have taken these `seconds`.
+    fn of(simulation: &Simulation, start: &Budget, seconds: f64) -> Self {
+        let Budget { volume, energy, volume_out, energy_out, friction_loss, .. } =
+            simulation.budget();
+        let (progress, nodes) = (simulation.progress(), simulation.mesh().node_count() as f64);
         let [steps, stages, limited_steps] =
             [progress.steps, progress.stages, progress.rough_steps].map(|count| count as f64);
-        let gfq_shallow_water::Budget {
-            volume, energy, volume_out, energy_out, friction_loss, ..
-        } = budget;
-        let nodes = simulation.mesh().node_count() as f64;
-        Self {
-            time: progress.time,
-            totals: [
-                volume,
-                energy,
-                volume_out,
-                energy_out,
-                friction_loss,
-                volume0,
-                energy0,
-                steps,
-                stages,
-                limited_steps,
-                progress.least,
-                progress.blended_share(),
-                nodes,
-                nodes * stages,
-                clock.elapsed().as_secs_f64(),
-            ],
-            gauges: setup.gauges.iter().map(|gauge| setup.read_gauge(simulation, gauge)).collect(),
+        #[rustfmt::skip]
+        let totals = [
+            volume, energy, volume_out, energy_out, friction_loss, start.volume, start.energy,
+            steps, stages, limited_steps, progress.least, progress.blended_share(), nodes, nodes * stages, seconds,
+        ];
+        Self { time: progress.time, totals, gauges: Vec::new() }
+    }
+
+    /// The totals at a `time` up to a `later` moment. The budget is linear in between, so it still
+    /// closes. The counts are those of the later one.
+    fn towards(&self, later: &Self, time: f64) -> Self {
+        let mut totals = later.totals;
+        if time < later.time {
+            let share = (later.time - time) / (later.time - self.time);
+            BUDGET.for_each(|k| totals[k] += share * (self.totals[k] - totals[k]));
         }
+        Self { time, totals, gauges: Vec::new() }
     }
 }

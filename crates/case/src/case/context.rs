@@ -5,11 +5,12 @@ use std::path::Path;
 use gfq_shallow_water::Mesh;
 
 use super::domain::Domain;
-use super::map::FRACTIONS;
 use crate::document::{Node, Table, Value};
 use crate::error::Result;
 use crate::expression::{Coordinate, Expression, Scope};
 
+/// The coordinates of the unit square, in a map.
+pub const FRACTIONS: [&str; 2] = ["r", "s"];
 pub const STANDARD_GRAVITY: f64 = 9.81;
 
 pub struct Context<'a> {

@@ -4,14 +4,12 @@ use std::sync::Arc;
 
 use gfq_formats::corners::Corners;
 
-use super::context::Context;
+use super::context::{Context, FRACTIONS};
 use super::file::DataFile;
 use crate::document::{Node, Place};
 use crate::error::{Error, Result};
 use crate::expression::{Coordinate, Expression, Point};
 
-/// The coordinates of the unit square.
-pub const FRACTIONS: [&str; 2] = ["r", "s"];
 /// The places on each side by which the box around a map is found.
 const OUTLINE: u32 = 4096;
 

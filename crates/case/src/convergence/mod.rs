@@ -17,6 +17,7 @@ use crate::case::{Case, Quadrature};
 use crate::error::{Error, ErrorKind, Result};
 use crate::norms::{self, Norm, Norms, Variable};
 use crate::observer::{Observer, may_go_on};
+use crate::run::March;
 use crate::setup::Setup;
 
 /// Round-off, in units of the last place of a variable's largest value. Measured errors level off
@@ -111,8 +112,9 @@ impl Plan {
         }
         let (end, mut simulation) = (setup.case.end_time()?, setup.start()?);
         crate::run::foresee(&simulation, &setup.case, end)?;
+        let mut march = March::start(&simulation, &setup.case, None);
         while simulation.time() < end {
-            simulation.step(end)?;
+            march.step(&mut simulation, &setup.case, end, observer)?;
             may_go_on(observer, &simulation)?;
         }
         Ok(simulation)

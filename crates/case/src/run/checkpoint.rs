@@ -99,7 +99,7 @@ impl<'a> Checkpoint<'a> {
         simulation: &Simulation,
         bookmark: Bookmark,
         stepping_seconds: f64,
-        audit: &Audit,
+        audit: Option<&Audit>,
         maxima: Option<&Maxima>,
     ) -> Result<()> {
         let Progress {
@@ -130,7 +130,7 @@ impl<'a> Checkpoint<'a> {
             wet_element_stages,
             blended_element_stages,
             sources,
-            audit: Some(audit.clone()),
+            audit: audit.cloned(),
             earlier_ends: self.setup.case.output.earlier_ends.clone(),
         };
         let numbers = simulation

@@ -4,8 +4,8 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
+use super::log::{BUDGET_COLUMNS, GAUGE_COLUMNS, SECTION_COLUMNS};
 use super::maps;
-use super::recorder::{BUDGET_COLUMNS, GAUGE_COLUMNS, SECTION_COLUMNS};
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::setup::Inputs;

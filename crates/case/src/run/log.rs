@@ -9,6 +9,13 @@ use gfq_formats::text_table::csv_rows;
 
 use crate::error::{Error, ErrorKind, Result};
 
+pub const GAUGE_COLUMNS: [&str; 6] = ["t", "gauge", "surface", "h", "hu", "hv"];
+pub const SECTION_COLUMNS: [&str; 3] = ["t", "section", "discharge"];
+/// They follow those of the budget, in a case with forcing.
+pub const SOURCE_COLUMNS: [&str; 3] = ["volume_added", "volume_infiltrated", "energy_added"];
+pub const BUDGET_COLUMNS: [&str; 6] =
+    ["t", "volume", "energy", "volume_out", "energy_out", "friction_loss"];
+
 pub struct Log {
     path: PathBuf,
     file: File,

@@ -5,6 +5,7 @@ mod checkpoint;
 mod folder;
 mod log;
 mod maps;
+mod march;
 mod maxima;
 mod pace;
 mod pictures;
@@ -14,6 +15,7 @@ mod solve;
 mod stepper;
 
 pub use folder::{Folder, create_folder};
+pub use march::March;
 pub use pace::{foresee, steps_in_unit_time};
 pub use solve::Outcome;
 pub use stepper::Stepper;

@@ -6,8 +6,8 @@ use gfq_formats::atomic;
 use gfq_plot::{Colour, Content, Figure, Panel, Series, Stroke};
 use gfq_shallow_water::Simulation;
 
+use super::log::BUDGET_COLUMNS;
 use super::log::Log;
-use super::recorder::BUDGET_COLUMNS;
 use crate::case::Section;
 use crate::error::Result;
 use crate::numbers::{GATHERED_ROUND_OFF, brief};

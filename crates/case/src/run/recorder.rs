@@ -8,18 +8,11 @@ use gfq_shallow_water::{Budget, Simulation};
 use serde::{Deserialize, Serialize};
 
 use super::folder::create_folder;
-use super::log::Log;
+use super::log::{BUDGET_COLUMNS, GAUGE_COLUMNS, Log, SECTION_COLUMNS, SOURCE_COLUMNS};
 use crate::case::Section;
 use crate::error::Result;
 use crate::numbers::exact;
 use crate::setup::{Gauge, Setup};
-
-pub const GAUGE_COLUMNS: [&str; 6] = ["t", "gauge", "surface", "h", "hu", "hv"];
-pub const SECTION_COLUMNS: [&str; 3] = ["t", "section", "discharge"];
-/// They follow those of the budget, in a case with forcing.
-pub const SOURCE_COLUMNS: [&str; 3] = ["volume_added", "volume_infiltrated", "energy_added"];
-pub const BUDGET_COLUMNS: [&str; 6] =
-    ["t", "volume", "energy", "volume_out", "energy_out", "friction_loss"];
 
 /// Between frames the budget is taken about this often in a run, but no oftener than every few steps.
 const BUDGET_ROWS: f64 = 200.0;
@@ -129,8 +122,7 @@ impl<'a> Recorder<'a> {
         Lattice { x: &self.x, y: self.y.as_deref(), layout: self.layout }
     }
 
-    /// The time on which a step must land next. Gauges are read within steps.
-    pub fn next_frame(&self) -> Option<f64> {
+    fn next_frame(&self) -> Option<f64> {
         self.frame_times.get(self.bookmark.frames).copied()
     }
 

@@ -7,7 +7,8 @@ use gfq_formats::atomic;
 use gfq_shallow_water::{Budget, Simulation};
 use serde_json::json;
 
-use super::recorder::{SOURCE_COLUMNS, sources_of};
+use super::log::SOURCE_COLUMNS;
+use super::recorder::sources_of;
 use crate::error::Result;
 use crate::norms::{self, VARIABLES};
 use crate::numbers::{brief, exact};

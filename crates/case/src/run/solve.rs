@@ -9,10 +9,10 @@ use gfq_shallow_water::Simulation;
 use super::audit::{Audit, coarse_rotation};
 use super::checkpoint::{Checkpoint, Stored};
 use super::folder::{Folder, results_of};
+use super::march::March;
 use super::maxima::Maxima;
-use super::pace::{self, Pace};
 use super::recorder::Recorder;
-use super::{maps, pictures, results};
+use super::{maps, pace, pictures, results};
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::numbers::brief;
@@ -115,14 +115,22 @@ fn run(
     let audit = audit.unwrap_or_else(|| Audit::start(&simulation, case.physics.gravity));
     audit.warnings().for_each(|warning| observer.warn(warning));
     let recorder = Recorder::open(&setup, &simulation, folder, bookmark)?;
-    let mut run = Run { simulation, recorder, checkpoint, audit, maxima, stepping_seconds };
+    let mut march = March::start(&simulation, case, Some(audit));
+    march.seconds = stepping_seconds;
+    let mut run = Run { simulation, recorder, checkpoint, march, maxima };
     match bookmark {
         None => run.recorder.record(&mut run.simulation)?,
         Some(_) => claimed.reopen()?,
     }
     run.advance(case, end, observer)?;
 
-    let Run { simulation, recorder, audit, maxima, stepping_seconds, .. } = run;
+    let Run {
+        simulation,
+        recorder,
+        march: March { audit, seconds: stepping_seconds, .. },
+        maxima,
+        ..
+    } = run;
     if let Some(maxima) = &maxima {
         maps::write(&simulation, maxima, &setup.inputs.setting, folder)?;
     }
@@ -143,7 +151,7 @@ fn run(
         maxima.map_or(Ok(()), |it| maps::draw(&simulation, &it, case.physics.gravity, folder))?;
     }
     let warnings = setup.inputs.doubts.iter().chain(foreseen.iter().flatten());
-    let warnings = Vec::from_iter(warnings.chain(audit.warnings()).cloned());
+    let warnings = Vec::from_iter(warnings.chain(audit.iter().flat_map(Audit::warnings)).cloned());
     let summary = results::write(&setup, &simulation, start, stepping_seconds, &warnings, folder)?;
     let (steps, frames, seconds) =
         (simulation.progress().steps, recorder.frames(), brief(stepping_seconds));
@@ -165,30 +173,27 @@ struct Run<'a> {
     simulation: Simulation,
     recorder: Recorder<'a>,
     checkpoint: Checkpoint<'a>,
-    audit: Audit,
+    march: March,
     maxima: Option<Maxima>,
-    stepping_seconds: f64,
 }
 
 impl Run<'_> {
     fn advance(&mut self, case: &Case, end: f64, observer: &dyn Observer) -> Result<()> {
-        let (mut saved, mut pace) = (Instant::now(), Pace::start(&self.simulation));
-        while let Some(stop) = self.recorder.next_frame() {
-            let before = Instant::now();
-            match self.simulation.step(stop) {
-                Err(cause @ gfq_shallow_water::Error::Forcing(_)) => {
-                    self.save()?;
-                    return Err(Error::from(cause)
-                        .advising("a checkpoint is saved, so mend the file and add --resume"));
+        let mut saved = Instant::now();
+        while self.simulation.time() < end {
+            if let Err(error) = self.march.step(&mut self.simulation, case, end, observer) {
+                let cause = std::error::Error::source(&error).and_then(|it| it.downcast_ref());
+                if !matches!(cause, Some(gfq_shallow_water::Error::Forcing(_))) {
+                    return Err(error);
                 }
-                outcome => outcome?,
+                self.save()?;
+                return Err(
+                    error.advising("a checkpoint is saved, so mend the file and add --resume")
+                );
             }
             let (now, time) = (Instant::now(), self.simulation.time());
-            self.stepping_seconds += (now - before).as_secs_f64();
             self.recorder.record(&mut self.simulation)?;
-            self.audit.observe(&self.simulation, case.physics.gravity, time >= end, observer);
             self.maxima.iter_mut().for_each(|maxima| maxima.observe(&self.simulation));
-            pace.check(&self.simulation, case, end)?;
 
             let verdict = may_go_on(observer, &self.simulation);
             if verdict.is_err() || (now - saved).as_secs_f64() >= case.output.checkpoint_seconds {
@@ -207,8 +212,8 @@ impl Run<'_> {
         self.checkpoint.write(
             &self.simulation,
             self.recorder.secure()?,
-            self.stepping_seconds,
-            &self.audit,
+            self.march.seconds,
+            self.march.audit.as_ref(),
             self.maxima.as_ref(),
         )
     }

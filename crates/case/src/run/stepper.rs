@@ -3,6 +3,7 @@
 use gfq_shallow_water::{Simulation, Water};
 
 use super::audit::{Audit, coarse_rotation};
+use super::march::March;
 use crate::case::{Case, Limiter};
 use crate::error::{Error, Result};
 use crate::observer::{Observer, may_go_on};
@@ -16,8 +17,7 @@ pub struct Stepper {
     /// Its end time is that up to which the boundary signals have been read.
     setup: Setup,
     simulation: Simulation,
-    stops: Vec<f64>,
-    audit: Audit,
+    march: March,
 }
 
 impl Case {
@@ -28,7 +28,7 @@ impl Case {
         let simulation = setup.start()?;
         coarse_rotation(&setup, &simulation)?.iter().for_each(|warning| observer.warn(warning));
         let audit = Audit::start(&simulation, self.physics.gravity);
-        Ok(Stepper { setup, simulation, stops: self.frame_times(), audit })
+        Ok(Stepper { march: March::start(&simulation, self, Some(audit)), setup, simulation })
     }
 }
 
@@ -44,7 +44,7 @@ impl Stepper {
         // With no end ahead, the first steps are of a second at most, and then grow with the time.
         let target = if time < end { end } else { (2.0 * time).max(1.0) };
         self.read_signals_until(target)?;
-        self.step_towards(target, observer)
+        self.march.step(&mut self.simulation, &self.setup.case, target, observer)
     }
 
     /// Advances to exactly `time`. After an interruption it stands at the last step taken.
@@ -57,7 +57,7 @@ impl Stepper {
         }
         self.read_signals_until(time)?;
         while self.simulation.time() < time {
-            self.step_towards(time, observer)?;
+            self.march.step(&mut self.simulation, &self.setup.case, time, observer)?;
             may_go_on(observer, &self.simulation)?;
         }
         Ok(())
@@ -84,21 +84,12 @@ impl Stepper {
         }
         let columns = mesh.shape()[0];
         self.simulation.set_water(|site| water[site.index[1] * columns + site.index[0]]);
-        self.audit = Audit::start(&self.simulation, case.physics.gravity);
+        self.march.audit = Some(Audit::start(&self.simulation, case.physics.gravity));
         Ok(())
     }
 
     fn end(&self) -> f64 {
         self.setup.case.time.end.unwrap_or(0.0)
-    }
-
-    fn step_towards(&mut self, target: f64, observer: &dyn Observer) -> Result<()> {
-        let ahead = self.stops.partition_point(|&stop| stop <= self.simulation.time());
-        self.simulation.step(self.stops.get(ahead).map_or(target, |stop| stop.min(target)))?;
-        let (gravity, has_arrived) =
-            (self.setup.case.physics.gravity, self.simulation.time() >= target);
-        self.audit.observe(&self.simulation, gravity, has_arrived, observer);
-        Ok(())
     }
 
     /// Signals are checked, and searched for pulses, only up to the end time. So to go beyond that,

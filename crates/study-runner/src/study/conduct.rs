@@ -11,8 +11,9 @@ use super::Options;
 use super::claim::{Claim, Judgement, Origin, Verdict, worst};
 use super::control::{self, Control, Effect};
 use super::experiment::Experiment;
-use super::perform::{Job, Results};
+use super::perform::Job;
 use super::reading::{self, Hearing, Reading};
+use super::results::Results;
 
 const OVERRIDES: &str = "overrides.txt";
 const CONTROLS: &str = "controls.csv";

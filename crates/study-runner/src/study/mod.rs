@@ -14,6 +14,7 @@ mod perform;
 mod quantity;
 mod reading;
 mod report;
+mod results;
 mod selection;
 mod sweep;
 mod terminal;

@@ -7,7 +7,7 @@ use gfq_formats::text_table::TextTable;
 use gfq_plot::{Colour, Panel, Series, Stroke};
 
 use super::formula::Finding;
-use super::perform::Results;
+use super::results::Results;
 
 const ROUND_OFF: f64 = 1e-13;
 const DEFECTS: [&str; 4] =

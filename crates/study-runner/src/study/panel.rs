@@ -6,7 +6,7 @@ use gfq_plot::{Colour, Content, Field, Panel, Series, Stroke};
 use gfq_shallow_water::Axis as Direction;
 
 use super::formula::evaluate;
-use super::perform::Job;
+use super::measure::Measure;
 use super::quantity::{Extent, Sample, Subject, words};
 use super::selection::{self, explain_mismatch, has_all};
 use super::sweep::Run;
@@ -45,6 +45,15 @@ pub struct PanelSpec {
     table: Table,
     also: Vec<Table>,
     groups: Vec<Vec<String>>,
+}
+
+/// What a panel needs to know of its experiment.
+pub struct Context<'a> {
+    pub measures: &'a [Measure],
+    /// Fields to compare with, by name.
+    pub data: &'a [(String, Node)],
+    /// Whether their curves are left out.
+    pub shareable: bool,
 }
 
 /// One of the panels that a spec stands for.
@@ -140,7 +149,7 @@ impl PanelSpec {
         self.instances()?.into_iter().map(draw).collect()
     }
 
-    pub fn draw(&self, subjects: &[Subject], job: &Job) -> Result<Vec<Panel>> {
+    pub fn draw(&self, subjects: &[Subject], context: &Context) -> Result<Vec<Panel>> {
         let mut instances = Vec::new();
         for instance in self.instances()? {
             let extent = extent_of(&self.table, &instance);
@@ -149,9 +158,10 @@ impl PanelSpec {
             }
         }
         let mut panels = match self.table.or("kind", Kind::Lines)? {
-            Kind::Lines => {
-                instances.iter().map(|it| self.lines(it, subjects, job)).collect::<Result<_>>()?
-            }
+            Kind::Lines => instances
+                .iter()
+                .map(|it| self.lines(it, subjects, context))
+                .collect::<Result<_>>()?,
             kind => self.fields(kind, instances, subjects)?,
         };
         let stated = self.table.optional("round_off")?;
@@ -227,12 +237,13 @@ impl PanelSpec {
         }))
     }
 
-    fn lines(&self, instance: &Instance, subjects: &[Subject], job: &Job) -> Result<Panel> {
+    fn lines(&self, instance: &Instance, subjects: &[Subject], context: &Context) -> Result<Panel> {
         let candidates = || subjects.iter().map(|subject| &subject.trial.run.labels[..]);
         let (mut series, mut chosen) =
             (Vec::new(), choose(&self.table, &instance.wanted, candidates())?);
         if self.table.has("against") {
-            series = self.across_runs(chosen.drain(..).map(|(number, _)| subjects[number]), job)?;
+            series =
+                self.across_runs(chosen.drain(..).map(|(number, _)| subjects[number]), context)?;
         }
         for (number, label) in chosen {
             let Run { colour, stroke, .. } = *subjects[number].trial.run;
@@ -241,15 +252,15 @@ impl PanelSpec {
                 instance,
                 subjects[number],
                 Series::new(&label, Vec::new()).styled(colour, stroke),
-                job,
+                context,
             )?);
         }
         // A further curve is drawn once, for the last run that fits, which is usually the finest.
-        for curve in self.also.iter().filter(|it| !(job.options.shareable && shows_data(it, job))) {
+        for curve in self.also.iter().filter(|it| !(context.shareable && shows_data(it, context))) {
             let wanted = curve.optional("select")?.unwrap_or_else(|| instance.wanted.clone());
             let number =
                 choose(curve, &wanted, candidates())?.last().map_or(0, |(number, _)| *number);
-            match self.series(curve, instance, subjects[number], Series::default(), job) {
+            match self.series(curve, instance, subjects[number], Series::default(), context) {
                 Err(error) if error.kind() == ErrorKind::MissingData => {}
                 drawn => series.push(drawn?),
             }
@@ -278,10 +289,10 @@ impl PanelSpec {
     fn across_runs<'a>(
         &self,
         subjects: impl Iterator<Item = Subject<'a>>,
-        job: &Job,
+        context: &Context,
     ) -> Result<Vec<Series>> {
         let [x, y] = ["against", "measure"].map(|key| {
-            let (node, mut all) = (self.table.need(key)?, job.experiment.measures.iter());
+            let (node, mut all) = (self.table.need(key)?, context.measures.iter());
             all.find(|it| Some(it.name.as_str()) == node.as_str())
                 .ok_or_else(|| node.expected("the name of a measure"))
         });
@@ -323,13 +334,13 @@ impl PanelSpec {
         instance: &Instance,
         subject: Subject,
         style: Series,
-        job: &Job,
+        context: &Context,
     ) -> Result<Series> {
         let (value, extent, trial) =
             (quantity_of(curve)?, extent_of(curve, instance), subject.trial);
         let mut pieces = if curve.has("measure") {
             let name: String = value.to()?;
-            let mut all = job.experiment.measures.iter();
+            let mut all = context.measures.iter();
             let measure = all.find(|it| it.name == name && it.extent.is_nodal());
             let measure = measure.ok_or_else(|| value.expected("a measure over nodes"))?;
             let point = |frame: &Frame| Ok([frame.time, measure.take(subject, Some(frame))?]);
@@ -369,9 +380,9 @@ fn quantity_of(curve: &Table) -> Result<&Node> {
     curve.one_of(&["value", "measure"])?.map_or_else(|| curve.need("value"), |(_, node)| Ok(node))
 }
 
-fn shows_data(curve: &Table, job: &Job) -> bool {
+fn shows_data(curve: &Table, context: &Context) -> bool {
     let texts = ["over", "value", "where"].into_iter().filter_map(|key| curve.get(key)?.as_str());
-    let is_data = |word| job.experiment.data.iter().any(|(name, _)| name == word);
+    let is_data = |word| context.data.iter().any(|(name, _)| name == word);
     texts.flat_map(|text| words(text).chain([text])).any(is_data)
 }
 

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use gfq_case::unstable::{
-    self, Abscissa, BROKE_DOWN, Choice, Curve, HISTORY, Node, Plan, Result, above_round_off, exact,
-    in_order,
+    self, Abscissa, BROKE_DOWN, BUDGET, Choice, Curve, HISTORY, Node, Plan, Result,
+    above_round_off, exact, in_order,
 };
 use gfq_case::{Case, Error, ErrorKind, Terminal};
 use gfq_formats::text_table::TextTable;
@@ -15,27 +15,13 @@ use super::claim::Claim;
 use super::experiment::{Experiment, Study};
 use super::formula::Finding;
 use super::measure::Measure;
-use super::panel::PanelSpec;
+use super::panel::{Context, PanelSpec};
 use super::quantity::Subject;
 use super::reading::Reading;
+use super::results::Results;
 use super::selection::{explain_mismatch, has_all};
 use super::sweep::{Run, Trial};
 use super::{Options, nodes};
-
-/// The columns of [`HISTORY`] that make the budget.
-const BUDGET: std::ops::Range<usize> = 0..5;
-
-/// What a study of any kind yields.
-pub struct Results {
-    pub findings: Vec<Finding>,
-    /// With only the digits above round-off.
-    pub readable: TextTable,
-    /// At full precision, by file name.
-    pub tables: Vec<(&'static str, TextTable)>,
-    pub panels: Vec<Panel>,
-    /// Why the first of its runs that broke down did so.
-    pub breakdown: Option<Error>,
-}
 
 /// A run, and its trial or why that broke down.
 type Attempt<'a> = (&'a Run, Result<Trial<'a>>);
@@ -99,6 +85,11 @@ impl Job<'_> {
                 of_curves(self, &curves, &if shows_value { trials()? } else { Vec::new() })
             }
         }
+    }
+
+    fn context(&self) -> Context<'_> {
+        let Experiment { measures, data, .. } = self.experiment;
+        Context { measures, data, shareable: self.options.shareable }
     }
 
     fn panels(&self) -> &[PanelSpec] {
@@ -212,7 +203,7 @@ fn of_curves(job: &Job, curves: &[Curve], attempts: &[Attempt]) -> Result<Result
     let breakdown = curves.iter().find_map(Curve::breakdown).cloned().or(first_breakdown(attempts));
     let (subjects, experiment) = (job.subjects(attempts)?, job.experiment);
     let draw = |spec: &PanelSpec| match spec.shows_value() {
-        true => unless_broken(spec.draw(&subjects, job), breakdown.is_some()),
+        true => unless_broken(spec.draw(&subjects, &job.context()), breakdown.is_some()),
         // What an override has taken away is left out of the picture too.
         false => {
             unless_broken(spec.draw_convergence(curves, &experiment.runs), !job.layers.is_empty())
@@ -309,7 +300,8 @@ fn of_trials(job: &Job, attempts: &[Attempt]) -> Result<Results> {
     let mut errors = values.iter().flatten().flatten().filter_map(|value| value.as_ref().err());
     let breakdown =
         first_breakdown(attempts).or(errors.find(|it| it.kind() == ErrorKind::Breakdown).cloned());
-    let draw = |spec: &PanelSpec| unless_broken(spec.draw(&subjects, job), breakdown.is_some());
+    let draw =
+        |spec: &PanelSpec| unless_broken(spec.draw(&subjects, &job.context()), breakdown.is_some());
     let panels = in_order(job.panels().par_iter().map(draw))?.concat();
     Ok(Results { findings, readable, tables, panels, breakdown })
 }

@@ -1,6 +1,6 @@
 //! Claims can fail, and say why.
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{POND, Sandbox};
 
 #[test]
 fn the_gate_on_rates_rejects_the_collocated_scheme() {
@@ -57,6 +57,25 @@ fn an_experiment_without_its_data_is_skipped_and_says_where_to_get_it() {
     assert!(
         claims.iter().all(|row| row["verdict"] == "skipped" && row["note"].contains("gebco.net"))
     );
+}
+
+#[test]
+fn an_experiment_takes_the_steps_of_a_run_and_reads_the_same_gauges() {
+    let output =
+        r#"output = { every = 0.2, gauge_every = 0.001, gauges = [{ name = "g", x = 5.3 }] }"#;
+    let sandbox = Sandbox::with_case(&format!("{output}\n{POND}"));
+    sandbox.runs_cleanly("");
+    let measures = r#"
+        measures.steps = { last = "steps", over = "history" }
+        measures.level = { last = "surface", over = "g", where = "t < 0.1235" }
+        measures.drift = { max = "abs(volume - volume0)", over = "history" }
+    "#;
+    sandbox.write("mine.toml", format!("case = \"case.toml\"{measures}"));
+    sandbox.succeeds("gfq reproduce mine.toml");
+    let measure = |name| sandbox.column("reports/mine/measures.csv", name)[0];
+    assert_eq!(measure("steps"), sandbox.total("steps"));
+    assert_eq!(measure("level"), sandbox.column("out/gauges.csv", "surface")[123]);
+    assert!(measure("steps") < 30.0 && measure("drift") < 1e-13);
 }
 
 #[test]
