@@ -5,6 +5,7 @@ mod curved;
 mod golden;
 mod inflows;
 mod manual;
+mod manufactured;
 mod overrides;
 mod rivers;
 #[path = "../cli/sandbox.rs"]
