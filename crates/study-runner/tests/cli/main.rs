@@ -9,14 +9,9 @@ mod fields;
 mod figures;
 mod files;
 mod folders;
-mod forcing;
-mod gauges;
 mod golden;
 mod maps;
-mod outputs;
 mod readings;
 mod restart;
-mod resume;
 #[expect(dead_code, reason = "the tests in `verify` use the rest")]
 mod sandbox;
-mod warnings;

@@ -1,17 +1,22 @@
 //! The long tests, which `just verify` adds to those of `cargo test`.
 
 mod curved;
+mod forcing;
+mod gauges;
 #[path = "../cli/golden.rs"]
 mod golden;
 mod inflows;
 mod manual;
 mod manufactured;
+mod outputs;
 mod overrides;
+mod resume;
 mod rivers;
 #[path = "../cli/sandbox.rs"]
 #[expect(dead_code, reason = "the tests in `cli` use the rest")]
 mod sandbox;
 mod terrain;
+mod warnings;
 
 #[test]
 fn all_experiments_reproduce_and_fail_under_their_controls() {
