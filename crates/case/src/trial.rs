@@ -155,7 +155,7 @@ fn advance(
     }
     // Without the limiter, the viscosity of the correction has no bound.
     let may_crawl = case.scheme.limiter == Limiter::None && case.scheme.entropy != Entropy::None;
-    let pace = crate::run::steps_in_unit_time(simulation, case)?;
+    let pace = may_crawl.then(|| crate::run::steps_in_unit_time(simulation, case)).transpose()?;
     let (mut march, mut frames, mut moments) =
         (March::start(simulation, case, None), Vec::new(), Vec::new());
     let (mut before, mut last_step) = (Moment::of(simulation, &start, 0.0), 0.0);
@@ -184,7 +184,7 @@ fn advance(
         }
         march.step(simulation, case, end, &Terminal)?;
         last_step = simulation.time() - time;
-        if may_crawl && simulation.progress().steps as f64 > CRAWL * (100.0 + pace * time) {
+        if pace.is_some_and(|it| simulation.progress().steps as f64 > CRAWL * (100.0 + it * time)) {
             let message = format!(
                 "the entropy correction has made the steps over {CRAWL} times too short, by t = {}",
                 brief(time)
