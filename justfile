@@ -75,7 +75,7 @@ rerun stored names="":
     #!/usr/bin/env bash
     set -eu
     names=${2:-all}
-    cargo build --quiet
+    cargo build --quiet --bin gfq
     mkdir -p target
     rm -rf target/{rerun,old,new}
     cargo run --quiet -- reproduce $names --readings --shareable --out target/rerun > target/rerun.log 2>&1 || [ $? = 1 ] || { cat target/rerun.log >&2; exit 2; }
@@ -101,12 +101,13 @@ lint:
     cargo clippy --workspace --all-targets --test verify --test memory -- -D warnings
     RUSTDOCFLAGS="-D warnings" cargo doc --no-deps --lib
 
-# Check all Python with ruff, and the package and the model with mypy
+# Check all Python with ruff, the package and the model with mypy, and the crates for circles of imports
 lint-python:
     ruff check .
     ruff format --check .
     cd crates/python && mypy
-    mypy --cache-dir target/mypy model
+    mypy --cache-dir target/mypy model .ci/import_circles.py
+    python3 .ci/import_circles.py
 
 # Run the benchmarks, or one of them: solver, ratios or accuracy
 bench name="*":

@@ -75,6 +75,16 @@ exact.surface = 1000
 scheme = { degree = 4, limiter = "none", entropy = "conservative" }
 time = { end = 20000, relaxation = true }
 """
+# The water lies in the south, so the ranks are cut anew by their work.
+SOUTH = f"""
+domain = {{ x = [0, 30], y = [0, 300], cells = [12, 100] }}
+physics.bed = "y/50 - 1.5"
+initial.surface = "0.2*exp(-((x - 10)^2 + (y - 40)^2)/100)"
+scheme.degree = 2
+time.end = 5
+{OUTPUT}
+gauges = [{{ name = "shore", x = 20, y = 70 }}]
+"""
 LINE = """
 domain = { x = [0, 10], cells = 40 }
 initial.depth = "if(x < 5, 1, 0)"
@@ -131,7 +141,7 @@ def messages(done):
 
 
 @pytest.mark.parametrize(
-    "case", [COAST, PERIODIC, RING, SMOOTH, LINE], ids=["coast", "periodic", "ring", "smooth", "line"]
+    "case", [COAST, PERIODIC, RING, SMOOTH, SOUTH, LINE], ids=["coast", "periodic", "ring", "smooth", "south", "line"]
 )
 def test_one_to_four_ranks_give_the_bytes_of_a_build_without_mpi(case):
     Path("case.toml").write_text(case)
@@ -246,6 +256,8 @@ def test_the_memory_of_a_rank_falls_in_proportion():
     x, y = np.meshgrid(np.arange(500), np.arange(8000))
     write_terrain(np.sin(x / 50) + np.cos(y / 70) - 1, from_origin(0, 8000, 1, 1))
     case = 'domain={x=[0,500],y=[0,8000],cells=CELLS}\nphysics.bed.file="terrain.tif"\ninitial.surface=0\ntime.end=0.01'
+    # A picture shows the terrain itself, so the first rank would read all of it.
+    case += "\noutput.picture=false"
     Path("case.toml").write_text(case.replace("CELLS", "[4,4]").replace("8000", "8"))
     idle = max(peaks(4))
     Path("case.toml").write_text(case.replace("CELLS", "[96,1600]"))

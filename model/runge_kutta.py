@@ -75,6 +75,12 @@ def limit(polynomial: Array, degree: int) -> float:
     return largest(lambda step: abs(np.polyval(polynomial[::-1], step * inside)).max() < 1 + 1e-7)
 
 
+def strong_polynomial(n: int) -> Array:
+    """That of Ketcheson's method of n² stages, which preserves strong stability for steps up to n² - n."""
+    euler = np.polynomial.Polynomial([1, 1 / (n * n - n)])
+    return np.array(((n * euler ** ((n - 1) ** 2) + (n - 1) * euler ** (n * n)) / (2 * n - 1)).coef, float)
+
+
 def best_polynomial(degree: int, stages: int, order: int) -> Array:
     """By linear programming. Tangents stand for the unit circle, and are added where it is left."""
     fixed = np.array([1 / math.factorial(k) for k in range(order + 1)])
@@ -215,6 +221,9 @@ METHODS = {"FOURTH": (2, [1, 2], 9, 4, 2), "FIFTH": (3, [2, 3], 9, 5, 4), "SIXTH
 
 if __name__ == "__main__":
     np.seterr(all="ignore")
+    for n in [2, 3]:
+        ratios = [round(limit(strong_polynomial(n), it) / (n * n - n), 2) for it in [1, 2, 3, 4]]
+        print(f"Ketcheson's method of {n * n} stages: its linear limits over its strong one are", ratios)
     for name, (fitted, degrees, stages, order, reach) in METHODS.items():
         polynomial = best_polynomial(fitted, stages, order)
         _, rows = min((search(order, polynomial, fitted, reach, seed) for seed in range(50)), key=lambda it: it[0])

@@ -3,18 +3,19 @@
 use std::fmt;
 use std::path::Path;
 
-use gfq_core::MAX_DEGREE;
 use gfq_formats::atomic;
 use gfq_formats::text_table::Format;
+use gfq_input::Result;
 use gfq_plot::Figure;
 
 use crate::case::Case;
 use crate::convergence::{self, Abscissa, Curve, Plan};
-use crate::error::{Error, Result};
-use crate::norms::{Norm, VARIABLES};
+use crate::norms::Norm;
 use crate::observer::Observer;
 use crate::run::Folder;
 use crate::setup::Setup;
+use crate::study::Problem;
+use crate::water::VARIABLES;
 
 const FILES: [&str; 4] = ["errors.csv", "errors.svg", "work.csv", "work.svg"];
 
@@ -85,10 +86,10 @@ impl Case {
     ) -> Result<Orders> {
         let (plan, folder, inputs) =
             (self.plan(meshes)?, folder.as_ref(), Setup::load(self)?.inputs);
-        inputs.tell(observer);
+        inputs.report_to(observer);
         let claimed = Folder::claim(folder, &FILES, &inputs)?;
         claimed.remove(FILES)?;
-        let curves = plan.run(self, observer)?;
+        let curves = plan.run(&Problem(Box::new(self.clone())), observer)?;
         convergence::csv_table(&curves).write_csv(&folder.join("errors.csv"))?;
         let title = match curves.iter().find_map(|it| it.reference.as_ref()) {
             Some(reference) => format!("Errors against a run on {reference}"),
@@ -117,25 +118,19 @@ impl Case {
     }
 
     fn plan(&self, meshes: &Meshes) -> Result<Plan> {
-        if meshes.degrees.iter().any(|degree| !(1..=MAX_DEGREE).contains(degree)) {
-            return Err(Error::input(format_args!("degrees must be from 1 to {MAX_DEGREE}")));
-        }
-        if meshes.cells.contains(&0) {
-            return Err(Error::input("cells must be 1 or more"));
-        }
         let tidy = |given: &[usize], default: &[usize]| {
             let mut list = if given.is_empty() { default } else { given }.to_vec();
             list.sort_unstable();
             list.dedup();
             list
         };
-        Ok(Plan {
+        let plan = Plan {
             steady: meshes.steady,
             degrees: tidy(&meshes.degrees, &[self.scheme.degree]),
             extended_degrees: Vec::new(),
             cells: tidy(&meshes.cells, &[1, 2, 4].map(|factor| factor * self.domain.x.cells)),
             variables: match &meshes.variables[..] {
-                [] => VARIABLES.map(String::from).into(),
+                [] => VARIABLES.kept().iter().map(|&it| it.into()).collect(),
                 given => given
                     .iter()
                     .enumerate()
@@ -144,6 +139,7 @@ impl Case {
                     .collect(),
             },
             norm: meshes.norm,
-        })
+        };
+        plan.check().map(|()| plan)
     }
 }

@@ -2,10 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
+use gfq_input::{Document, Node, Result, Samples};
+
 use crate::case::Case;
-use crate::document::{Document, Node};
-use crate::error::Result;
-use crate::samples::Samples;
 
 /// The keys of a case, to which overrides can be added. They need make sense only once all are in.
 #[derive(Clone, Debug)]

@@ -1,16 +1,30 @@
 //! Errors of a solution against an exact or a finer one.
 
-use gfq_shallow_water::{Axis, Mesh, Simulation, Site, Water};
+use std::borrow::Cow;
 
-use crate::document::choices;
-use crate::error::{Error, Result};
-use crate::expression::{Elementary, Expression, Point, Scope};
-use crate::setup::{Row, Setup};
+use gfq_core::{Axis, Mesh, Site};
+use gfq_input::{Elementary, Error, Expression, Point, Result, Scope, choices};
 
-/// The names of the conserved variables.
-pub const VARIABLES: [&str; 3] = ["h", "hu", "hv"];
-/// What the expression of a [`Variable`] can use.
-const NAMES: [&str; 7] = ["h", "hu", "hv", "u", "v", "bed", "surface"];
+/// What expressions can use at a node.
+#[derive(Clone, Debug)]
+pub struct Variables {
+    pub(crate) names: Cow<'static, [&'static str]>,
+    pub(crate) kept: usize,
+    /// The places of those that are no part of the solution.
+    pub(crate) fixed: &'static [usize],
+}
+
+impl Variables {
+    /// The names of all, with the conserved ones first.
+    pub fn names(&self) -> &[&'static str] {
+        &self.names
+    }
+
+    /// The first of them, which a frame keeps. The others follow from these.
+    pub fn kept(&self) -> &[&'static str] {
+        &self.names[..self.kept]
+    }
+}
 
 choices! {
     /// How the error of a convergence study is measured.
@@ -22,49 +36,27 @@ choices! {
     Norm { #[default] Mean = "mean", L1 = "l1", L2 = "l2", Max = "max" }
 }
 
-/// A quantity whose error is measured: an expression of the water and the bed.
+/// A quantity whose error is measured: an expression of the [`Variables`].
 #[derive(Clone)]
 pub struct Variable(Expression);
 
 impl Variable {
-    pub fn new(text: &str, scope: &Scope) -> Result<Self> {
+    pub fn new(text: &str, scope: &Scope, known: &Variables) -> Result<Self> {
         let refusal = |why| Error::input(format_args!("the variable `{text}`: {why}"));
-        let expression = scope.compile_with(text, &NAMES).map_err(refusal)?;
-        if !(0..NAMES.len()).any(|name| NAMES[name] != "bed" && expression.uses_extra(name)) {
-            return Err(refusal("it must use h, hu, hv, u, v or surface".into()));
+        let expression = scope.compile_with(text, &known.names).map_err(refusal)?;
+        let solved = (0..known.names.len()).filter(|k| !known.fixed.contains(k));
+        if !solved.clone().any(|k| expression.uses_extra(k)) {
+            let mut names = Vec::from_iter(solved.map(|k| known.names[k]));
+            let last = names.pop().unwrap_or_default();
+            let or = if names.is_empty() { "" } else { " or " };
+            return Err(refusal(format!("it must use {}{or}{last}", names.join(", "))));
         }
         Ok(Self(expression))
     }
 
-    fn at<T: Elementary>(
-        &self,
-        site: &Site,
-        t: f64,
-        (bed, Water { h, hu, hv }): (T, Water<T>),
-    ) -> T {
-        let [u, v] = [hu, hv].map(|q| if h > T::from(0.0) { q / h } else { T::from(0.0) });
+    pub fn at<T: Elementary>(&self, site: &Site, t: f64, values: &[T]) -> T {
         let point = Point { x: site.x.into(), y: site.y.into(), t, inside: site.inside };
-        self.0.value_with(&point, &[h, hu, hv, u, v, bed, h + bed])
-    }
-
-    /// By how much it changes with errors of the size of the depth h in that, and of h √(gh) in a discharge.
-    /// Round-off in the pressure stirs up discharges of that size even in still water.
-    pub fn sensitivity(&self, simulation: &Simulation, gravity: f64) -> f64 {
-        const NUDGE: f64 = 1.0 / (1 << 20) as f64;
-        let depth = |site: &Site| simulation.water(site.index).h;
-        let Some(site) = simulation.mesh().sites().max_by(|a, b| depth(a).total_cmp(&depth(b)))
-        else {
-            return 0.0;
-        };
-        let (bed, state) =
-            (simulation.bed(site.index), <[f64; 3]>::from(simulation.water(site.index)));
-        let value = |state: [f64; 3]| self.at(&site, simulation.time(), (bed, state.into()));
-        let change = |v: usize| {
-            let mut nudged = state;
-            nudged[v] += NUDGE * state[0] * if v == 0 { 1.0 } else { (gravity * state[0]).sqrt() };
-            (value(nudged) - value(state)).abs() / NUDGE
-        };
-        (0..3).map(change).fold(0.0, f64::max)
+        self.0.value_with(&point, values)
     }
 }
 
@@ -100,11 +92,12 @@ impl Norms {
     }
 }
 
-/// The errors of some variables at time `t`. `rows` gives the computed and the true values along a lattice row.
+/// The errors of some variables at time `t`. `rows` gives the computed and the true values along a lattice row,
+/// node after node.
 pub fn measure<T: Elementary>(
     mesh: &Mesh,
     (variables, t): (&[Variable], f64),
-    mut rows: impl FnMut(usize) -> Result<[Row<T>; 2]>,
+    mut rows: impl FnMut(usize) -> Result<[Vec<T>; 2]>,
 ) -> Result<Vec<Norms>> {
     let mut norms = vec![Norms::default(); variables.len()];
     let is_end = |axis: Axis, index: usize| {
@@ -118,8 +111,10 @@ pub fn measure<T: Elementary>(
         }
         let at_end = is_end(Axis::X, column) && is_end(Axis::Y, number);
         ends += u64::from(at_end);
+        let count = row[0].len() / mesh.shape()[0];
         for (variable, norms) in variables.iter().zip(&mut norms) {
-            let [computed, exact] = [0, 1].map(|side| variable.at(&site, t, row[side][column]));
+            let [computed, exact] =
+                row.each_ref().map(|it| variable.at(&site, t, &it[column * count..][..count]));
             let error = (computed - exact).abs().to_f64();
             norms.mean += error;
             norms.mean_end += if at_end { error } else { 0.0 };
@@ -136,25 +131,4 @@ pub fn measure<T: Elementary>(
         ..sums
     };
     Ok(norms.into_iter().map(means).collect())
-}
-
-pub fn nodal_row(simulation: &Simulation, row: usize) -> Row<f64> {
-    let at = |column| (simulation.bed([column, row]), simulation.water([column, row]));
-    (0..simulation.mesh().shape()[0]).map(at).collect()
-}
-
-/// The polynomials of a simulation along a row of another mesh.
-pub fn sampled_row(simulation: &Simulation, mesh: &Mesh, row: usize) -> Row<f64> {
-    mesh.sites_in(row..row + 1).map(|site| simulation.sample_site(&site)).collect()
-}
-
-/// The errors of h, hu and hv at the time reached, if the case has an exact solution.
-pub fn against_exact(setup: &Setup, simulation: &Simulation) -> Result<Option<Vec<Norms>>> {
-    if setup.case.exact.is_none() {
-        return Ok(None);
-    }
-    let variables = VARIABLES.iter().map(|name| Variable::new(name, &setup.case.scope));
-    let (variables, t) = (variables.collect::<Result<Vec<_>>>()?, simulation.time());
-    let rows = |row| Ok([nodal_row(simulation, row), setup.exact_over_bed(row, t)?]);
-    measure(setup.mesh(), (&variables, t), rows).map(Some)
 }

@@ -1,9 +1,7 @@
 //! How a caller follows long work, and stops it.
 
-use gfq_shallow_water::Simulation;
-
-use crate::error::{Error, ErrorKind, Result};
-use crate::numbers::brief;
+use gfq_formats::digits::brief;
+use gfq_input::{Error, ErrorKind, Result};
 
 /// Is told of a run as it goes, perhaps from several threads.
 pub trait Observer: Sync {
@@ -13,7 +11,7 @@ pub trait Observer: Sync {
     /// A file's numbers were not taken as they stand: a unit was converted, or a grid reprojected.
     fn note(&self, _note: &str) {}
 
-    /// This share of a run, from 0 to 1, is done. It is called before the first result is written,
+    /// This fraction of a run, from 0 to 1, is done. It is called before the first result is written,
     /// and after each step.
     fn progress(&self, _share: f64) {}
 
@@ -37,10 +35,10 @@ impl Observer for Terminal {
     }
 }
 
-/// Fails if the observer wants work to stop that has come as far as `simulation`.
-pub fn may_go_on(observer: &dyn Observer, simulation: &Simulation) -> Result<()> {
+/// Fails if the observer wants work to stop that has come as far as `time`.
+pub fn may_go_on(observer: &dyn Observer, time: f64) -> Result<()> {
     if observer.is_interrupted() {
-        let time = brief(simulation.time());
+        let time = brief(time);
         return Err(Error::new(ErrorKind::Interrupted, format_args!("interrupted at t = {time}")));
     }
     Ok(())

@@ -96,6 +96,20 @@ pub fn curve(
     (0..cells).map(piece).collect()
 }
 
+/// The places of a curve's points along a 1D mesh: the nodes, and as many between as a panel shows.
+pub fn curve_axis(mesh: &Mesh) -> Vec<f64> {
+    let (nodes, cells) = (mesh.basis().nodes(), mesh.cells(Axis::X));
+    let mut places = Vec::new();
+    for (cell, pair) in (0..cells).flat_map(|cell| nodes.windows(2).map(move |it| (cell, it))) {
+        let gap = pair[1] - pair[0];
+        let steps = (gap * POINTS_ON_CURVE as f64 / cells as f64).ceil();
+        let fractions = (0..steps as u32).map(|step| pair[0] + gap * f64::from(step) / steps);
+        places.extend(fractions.map(|it| mesh.place([mesh.coordinate(Axis::X, cell, it), 0.0])[0]));
+    }
+    places.push(mesh.extent(Axis::X)[1]);
+    places
+}
+
 /// The places of a picture's pixels over a window of a 2D mesh.
 pub fn image_axes(mesh: &Mesh, window: [Option<[f64; 2]>; 2]) -> [Vec<f64>; 2] {
     let ranges = [Axis::X, Axis::Y].map(|axis| window[axis as usize].unwrap_or(mesh.extent(axis)));

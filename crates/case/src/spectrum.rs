@@ -4,13 +4,13 @@ use std::fmt;
 use std::path::Path;
 
 use gfq_formats::atomic;
+use gfq_formats::digits::{brief, exact};
 use gfq_formats::text_table::TextTable;
+use gfq_input::{Error, ErrorKind, Result};
 use gfq_plot::{Figure, Panel, Series, Stroke};
 
 use crate::case::{Case, Entropy, Limiter};
 use crate::eigenvalues::eigenvalues;
-use crate::error::{Error, ErrorKind, Result};
-use crate::numbers::{brief, exact};
 use crate::observer::Observer;
 use crate::run::Folder;
 use crate::setup::Setup;
@@ -18,7 +18,7 @@ use crate::setup::Setup;
 const FILES: [&str; 2] = ["spectrum.csv", "spectrum.svg"];
 /// The matrix is dense, so the time grows as the cube of this. At the limit it is minutes.
 const MOST_UNKNOWNS: usize = 3000;
-/// The share of the largest eigenvalue below which a growth rate or a frequency means nothing. The Jacobian
+/// The fraction of the largest eigenvalue below which a growth rate or a frequency means nothing. The Jacobian
 /// is good to about 10⁻¹⁰, and a multiple eigenvalue can magnify that.
 const RESOLUTION: f64 = 1e-8;
 
@@ -28,8 +28,8 @@ pub struct Spectrum {
 }
 
 impl Spectrum {
+    /// The caller has [checked the size](check_size), which it can do before the set-up is loaded.
     pub(crate) fn of(setup: &Setup) -> Result<Self> {
-        check_size(&setup.case)?;
         let (jacobian, count) = (setup.jacobian()?, 3 * setup.mesh().node_count());
         let failure = || {
             Error::new(
@@ -58,7 +58,7 @@ impl Spectrum {
     }
 }
 
-fn check_size(case: &Case) -> Result<()> {
+pub(crate) fn check_size(case: &Case) -> Result<()> {
     let per_axis = |cells: usize| cells.saturating_mul(case.scheme.degree + 1);
     let nodes = per_axis(case.domain.x.cells)
         .saturating_mul(case.domain.y.map_or(1, |y| per_axis(y.cells)));
@@ -102,7 +102,7 @@ impl Case {
             let note = "the limiter and the entropy correction have no derivative, so this is the spectrum without them";
             setup.inputs.notes.push(note.into());
         }
-        setup.inputs.tell(observer);
+        setup.inputs.report_to(observer);
         let claimed = Folder::claim(folder, &FILES, &setup.inputs)?;
         claimed.remove(FILES)?;
         let spectrum = Spectrum::of(&setup)?;

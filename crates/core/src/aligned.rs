@@ -5,8 +5,9 @@ use std::ops::{Deref, DerefMut};
 const LINE_BYTES: usize = 64;
 const SLACK: usize = LINE_BYTES / size_of::<f64>() - 1;
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(crate) struct Aligned {
+    /// They start at `first`.
     numbers: Vec<f64>,
     first: usize,
 }
@@ -14,8 +15,10 @@ pub(crate) struct Aligned {
 impl Aligned {
     /// The system gives pages only once they are written to.
     pub fn zeros(count: usize) -> Self {
-        let numbers = vec![0.0_f64; count + SLACK];
-        Self { first: numbers.as_ptr().align_offset(LINE_BYTES).min(SLACK), numbers }
+        let mut numbers = vec![0.0_f64; count + SLACK];
+        let first = numbers.as_ptr().align_offset(LINE_BYTES).min(SLACK);
+        numbers.truncate(first + count);
+        Self { numbers, first }
     }
 }
 
@@ -32,14 +35,13 @@ impl Deref for Aligned {
 
     #[inline(always)]
     fn deref(&self) -> &[f64] {
-        &self.numbers[self.first..self.first + self.numbers.len() - SLACK]
+        &self.numbers[self.first..]
     }
 }
 
 impl DerefMut for Aligned {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [f64] {
-        let end = self.first + self.numbers.len() - SLACK;
-        &mut self.numbers[self.first..end]
+        &mut self.numbers[self.first..]
     }
 }

@@ -1,11 +1,6 @@
 //! Gauss-Lobatto nodes on [0, 1], and the operators that act on values at those nodes.
 
-use crate::{MeshError, Scalar};
-
-/// The highest polynomial degree.
-pub const MAX_DEGREE: usize = 8;
-/// The most nodes on a line of an element.
-pub const MAX_NODES: usize = MAX_DEGREE + 1;
+use crate::{MAX_DEGREE, MeshError, Scalar};
 
 /// The Lagrange basis of one degree on the Gauss-Lobatto nodes of [0, 1].
 ///
@@ -15,7 +10,7 @@ pub struct Basis<T = f64> {
     nodes: Vec<T>,
     weights: Vec<T>,
     top_mode: Vec<T>,
-    top_mode_shares: Vec<T>,
+    top_mode_weights: Vec<T>,
     derivative: Vec<T>,
     integral: Vec<T>,
 }
@@ -78,9 +73,9 @@ impl<T: Scalar> Basis<T> {
         derivative[0] = T::from(-0.5 * (p * n) as f64);
         derivative[n * n - 1] = -derivative[0];
         // w P² is 1 / (p (p + 1)) at every node, so its sum is 1 / p.
-        let top_mode_shares =
+        let top_mode_weights =
             weights.iter().zip(&top_mode).map(|(&weight, &top)| weight * top * p as f64).collect();
-        Ok(Self { nodes, weights, top_mode, top_mode_shares, derivative, integral })
+        Ok(Self { nodes, weights, top_mode, top_mode_weights, derivative, integral })
     }
 
     /// The polynomial degree p.
@@ -109,10 +104,10 @@ impl<T: Scalar> Basis<T> {
         &self.top_mode
     }
 
-    /// The share of each node in the amplitude of the top mode, w P / Σ w P².
+    /// The weight of each node in the amplitude of the top mode, w P / Σ w P².
     #[inline]
-    pub fn top_mode_shares(&self) -> &[T] {
-        &self.top_mode_shares
+    pub fn top_mode_weights(&self) -> &[T] {
+        &self.top_mode_weights
     }
 
     /// Row `i` of the matrix D, which gives the derivative at node `i`.
@@ -178,7 +173,7 @@ mod tests {
                     let product = dot(basis.derivative(i), |m| basis.integral(m)[k]);
                     close(
                         product,
-                        truth(i == k) - basis.top_mode()[i] * basis.top_mode_shares()[k],
+                        truth(i == k) - basis.top_mode()[i] * basis.top_mode_weights()[k],
                     );
                     close(basis.lagrange(k, x[i]), truth(i == k));
                 }

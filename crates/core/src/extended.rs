@@ -88,7 +88,7 @@ impl Real for Extended {
         mask
     }
     fn inverse_cbrt(self) -> Self {
-        refine_inverse_cbrt(self, self.to_f64().inverse_cbrt().into(), 2)
+        refine_inverse_cbrt(self, self.to_f64().inverse_cbrt().into())
     }
 }
 

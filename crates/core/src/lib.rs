@@ -1,7 +1,8 @@
 //! Discontinuous Galerkin spectral elements with global flux quadrature, for any balance law.
 //!
 //! The method is that of Mantri, Öffner and Ricchiuto, J. Comput. Phys. 498 (2024) 112673.
-//! Describe a law with [`BalanceLaw`] and [`Dynamics`]. [`Solver`] then advances it on a line, a
+//! Describe a law with [`BalanceLaw`] and [`HyperbolicLaw`], and give it boundary conditions in [`Smooth`]. A [`Model`]
+//! can add a limiter, dry land, sources in time and budgets. [`Integrator`] then advances it on a line, a
 //! rectangle, a curved mesh or a sphere, on SIMD lanes and threads, and [`solve_steady_element`] finds its steady states.
 //!
 //! "Paper, eq. (43)" and the like follow the numbering of the authors' revised manuscript, as its LaTeX
@@ -38,33 +39,65 @@
 //! ```
 
 mod aligned;
+mod axis;
 mod basis;
-mod block;
+mod batch;
+mod boundary;
+mod budget;
+mod compat;
+mod element_data;
 mod extended;
 mod geometry;
+mod integral;
+mod integrator;
 mod lanes;
 mod law;
+mod limits;
 mod mesh;
 mod metric;
+mod model;
 mod nodal;
+mod operator;
+mod parts;
 mod ranks;
 mod real;
 mod runge_kutta;
-mod solver;
+mod schedule;
+mod settings;
 mod stage;
 mod steady;
+mod terms;
 
-pub use basis::{Basis, MAX_DEGREE, MAX_NODES};
-pub use block::Block;
+pub use axis::{Axis, End};
+pub use basis::Basis;
+pub use batch::{Batch, Values};
+pub use boundary::{BoundaryConditions, Edge, Ghost};
+pub use budget::BudgetTerms;
+#[allow(deprecated)]
+pub use compat::dynamics::{Amendment, Block, Dynamics, Ledger, Stage, Survey};
+#[allow(deprecated)]
+pub use compat::solver::Solver;
+pub use element_data::ElementData;
 pub use extended::Extended;
-pub use lanes::{Lanes, SimdLevel};
-pub use law::{Amendment, BalanceLaw, Dynamics, Edge, Face, Ledger, Node, Survey, Terms};
-pub use mesh::{Axis, End, Mesh, MeshError, Site};
+pub use integral::Summand;
+pub use integrator::progress::{Breakdown, Progress};
+pub use integrator::stepping::Integrator;
+pub use lanes::Lanes;
+pub use lanes::level::SimdLevel;
+pub use lanes::packing::Packing;
+pub use law::{HyperbolicLaw, StepBound};
+pub use limits::{MAX_DEGREE, MAX_NODES, MeshError};
+pub use mesh::lattice::{Mesh, Site};
 pub use metric::{Frame, Metric};
+pub use model::{Absent, Model, Smooth};
 pub use nodal::Nodal;
-pub use ranks::{Abandoned, Lent, Ranks, Transport};
+pub use parts::{
+    AddedTerms, DryLand, EntropyBudget, Kept, Sources, Stabiliser, Subgrid, SubgridFace,
+};
+pub use ranks::lending::Lent;
+pub use ranks::link::{Abandoned, Ranks, Transport};
 pub use real::{Real, Scalar};
-pub use runge_kutta::TimeMethod;
-pub use solver::{Breakdown, Progress, Quadrature, Settings, Solver};
-pub use stage::{Stage, Values};
+pub use settings::{Quadrature, Settings, TimeMethod};
+pub use stage::{BatchStage, Diagnostics, StageTime};
 pub use steady::{NoSteadyState, solve_steady_element};
+pub use terms::{BalanceLaw, Face, Node, Terms};

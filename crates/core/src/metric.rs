@@ -1,4 +1,4 @@
-//! How a mesh that is not a plain rectangle stretches and turns.
+//! How a mesh that is not Cartesian stretches and turns.
 //!
 //! Such a mesh is the image of a rectangle, its chart. With the Jacobian J and the normals mᵃ = J ∇ξᵃ, a law reads
 //! J ∂U/∂t + Σ ∂(mᵃ · F)/∂ξᵃ = J S there, so the rectangle's line operator serves it unchanged.
@@ -26,16 +26,27 @@ impl<T: Real> Metric<T> {
         self.normals[axis as usize][0] * x + self.normals[axis as usize][1] * y
     }
 
+    /// The scalar product of a vector with ∂x/∂ξ along an axis. `handedness` is
+    /// [`Mesh::handedness`](crate::Mesh::handedness).
+    #[inline(always)]
+    pub fn along(&self, axis: Axis, [x, y]: [T; 2], handedness: f64) -> T {
+        let [first, second] = self.normals;
+        let product = if axis == Axis::X {
+            second[1] * x - second[0] * y
+        } else {
+            first[0] * y - first[1] * x
+        };
+        product * handedness
+    }
+
     /// J times a force, as the two parts that the fluxes along each axis balance.
     ///
     /// `handedness` is [`Mesh::handedness`](crate::Mesh::handedness).
     #[inline(always)]
-    pub fn split(&self, [x, y]: [T; 2], handedness: f64) -> [[T; 2]; 2] {
+    pub fn split(&self, force: [T; 2], handedness: f64) -> [[T; 2]; 2] {
         let [first, second] = self.normals;
-        let along = [
-            (second[1] * x - second[0] * y) * handedness,
-            (first[0] * y - first[1] * x) * handedness,
-        ];
+        let along =
+            [self.along(Axis::X, force, handedness), self.along(Axis::Y, force, handedness)];
         [[first[0] * along[0], first[1] * along[0]], [second[0] * along[1], second[1] * along[1]]]
     }
 

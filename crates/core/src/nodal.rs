@@ -1,51 +1,47 @@
 //! Values at every node of a mesh, laid out for SIMD.
 //!
-//! A row of elements is cut into blocks of neighbours, one for each lane. A block stores node after
-//! node, and each value of a node for all its lanes.
+//! A batch stores node after node, and each value of a node for all its lanes.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
 use crate::aligned::Aligned;
-use crate::lanes::first_lanes;
-use crate::ranks::Share;
-use crate::{Axis, Mesh, SimdLevel};
+use crate::lanes::{WIDEST, first_lanes};
+use crate::mesh::order::Order;
+use crate::{Mesh, SimdLevel};
 
 /// Fewer numbers than this are not worth a thread.
 const NUMBERS_A_TASK: usize = 1 << 16;
 
-/// The sizes of the blocked layout.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// A rank's elements, in batches of some width.
+#[derive(Clone, Debug)]
 pub(crate) struct Layout {
-    /// Nodes of an element along x.
+    pub order: Arc<Order>,
+    /// The nodes on a line of an element, and its lines along each axis: `n`, or one in 1D.
     pub n: usize,
-    /// Nodes of an element along y: `n`, or 1 on a line.
     pub lines: usize,
-    /// Elements in a row.
-    pub columns: usize,
-    pub rows: usize,
-    /// Elements in a block.
+    /// The lanes of a batch.
     pub width: usize,
-    /// Blocks in a row. The last may have spare lanes.
-    pub blocks: usize,
-    /// The rows that this process has.
-    pub share: Share,
 }
 
 impl Layout {
     pub fn of(mesh: &Mesh, simd: SimdLevel) -> Self {
-        let ([columns, rows], width) = ([Axis::X, Axis::Y].map(|it| mesh.cells(it)), simd.width());
-        let [n, lines] = [Axis::X, Axis::Y].map(|axis| mesh.weights(axis).len());
-        Self {
-            n,
-            lines,
-            columns,
-            rows,
-            width,
-            blocks: columns.div_ceil(width),
-            share: mesh.share(),
-        }
+        let order = Arc::clone(mesh.order());
+        Self { n: order.counts[0], lines: order.counts[1], order, width: simd.width() }
+    }
+
+    fn is_of_same_mesh(&self, other: &Self) -> bool {
+        let [own, other] =
+            [self, other].map(|it| (it.order.counts, it.order.cells, &it.order.own_rows));
+        own == other
+    }
+
+    /// Whether it stores each element of one mesh where the `other` does.
+    #[inline(always)]
+    pub fn is_like(&self, other: &Self) -> bool {
+        self.width == other.width && self.order.height == other.order.height
     }
 
     /// The nodes of an element.
@@ -54,70 +50,57 @@ impl Layout {
         self.n * self.lines
     }
 
-    /// The numbers in a block that has `C` values at each node.
+    /// The place of a batch among the numbers, if there are `C` at each node.
     #[inline(always)]
-    pub fn block_len<const C: usize>(&self) -> usize {
-        self.nodes() * C * self.width
+    pub fn span<const C: usize>(&self, batch: usize) -> Range<usize> {
+        let length = self.nodes() * C * self.width;
+        batch * length..(batch + 1) * length
     }
 
     #[inline(always)]
-    pub fn row_len<const C: usize>(&self) -> usize {
-        self.blocks * self.block_len::<C>()
+    pub fn batch_and_lane(&self, position: usize) -> (usize, usize) {
+        (position >> self.width.trailing_zeros(), position & (self.width - 1))
     }
 
-    /// The place of a block in its row.
-    #[inline(always)]
-    pub fn span<const C: usize>(&self, block: usize) -> Range<usize> {
-        block * self.block_len::<C>()..(block + 1) * self.block_len::<C>()
+    pub fn batches(&self) -> usize {
+        self.first_batch(self.order.tiles.len())
     }
 
-    /// The block of an element, and its lane.
-    #[inline(always)]
-    pub fn lane_of(&self, column: usize) -> (usize, usize) {
-        (column >> self.width.trailing_zeros(), column & (self.width - 1))
+    /// That of a tile, or the number of batches if the tile lies beyond the last.
+    #[inline]
+    pub fn first_batch(&self, tile: usize) -> usize {
+        let position = self.order.tiles.get(tile).map_or(self.order.elements.len(), |it| it.start);
+        self.batch_and_lane(position).0
     }
 
-    /// The values in one lane of a block, at node `k`.
-    #[inline(always)]
-    pub fn read<const C: usize>(&self, block: &[f64], k: usize, lane: usize) -> [f64; C] {
-        let mut values = [0.0; C];
-        for c in 0..C {
-            values[c] = block[(k * C + c) * self.width + lane];
-        }
-        values
-    }
-
-    /// Puts the same values in all lanes.
-    #[inline(always)]
-    pub fn fill<const C: usize>(&self, block: &mut [f64], k: usize, values: [f64; C]) {
-        for c in 0..C {
-            block[(k * C + c) * self.width..][..self.width].fill(values[c]);
-        }
+    /// Those of a tile that hold any elements.
+    #[inline]
+    pub fn batches_of(&self, tile: usize) -> Range<usize> {
+        self.first_batch(tile)..self.batch_and_lane(self.order.tiles[tile].end - 1).0 + 1
     }
 
     #[inline(always)]
-    pub fn write<const C: usize>(
-        &self,
-        block: &mut [f64],
-        k: usize,
-        lane: usize,
-        values: [f64; C],
-    ) {
-        for c in 0..C {
-            block[(k * C + c) * self.width + lane] = values[c];
-        }
+    pub fn tile_of(&self, batch: usize) -> usize {
+        self.order.tile_at[batch * self.width / WIDEST] as usize
     }
 
-    /// The number of elements in a block.
+    /// The bits of a batch's lanes that hold elements. The others are spare.
     #[inline(always)]
-    pub fn filled(&self, block: usize) -> usize {
-        self.width.min(self.columns - block * self.width)
+    pub fn filled(&self, batch: usize) -> u8 {
+        let end = self.order.tiles[self.tile_of(batch)].end;
+        first_lanes(end.saturating_sub(batch * self.width).min(self.width))
     }
 
-    /// The bits of the lanes that hold them.
+    /// The column and row of the element in each lane. Spare lanes repeat one.
     #[inline(always)]
-    pub fn live(&self, block: usize) -> u8 {
-        first_lanes(self.filled(block))
+    pub fn elements(&self, batch: usize) -> &[[u32; 2]] {
+        &self.order.elements[batch * self.width..][..self.width]
+    }
+
+    /// The lattice index of node `k` of an element.
+    #[inline]
+    pub fn index(&self, [column, row]: [u32; 2], k: usize) -> [usize; 2] {
+        [column as usize * self.n + k % self.n, row as usize * self.lines + k / self.n]
     }
 }
 
@@ -131,8 +114,7 @@ pub struct Nodal<const C: usize> {
 
 impl<const C: usize> PartialEq for Nodal<C> {
     fn eq(&self, other: &Self) -> bool {
-        let Layout { width, blocks, .. } = self.layout;
-        self.layout == Layout { width, blocks, ..other.layout }
+        self.layout.is_of_same_mesh(&other.layout)
             && self.indices().all(|index| self.get(index) == other.get(index))
     }
 }
@@ -140,21 +122,18 @@ impl<const C: usize> PartialEq for Nodal<C> {
 impl<const C: usize> Nodal<C> {
     /// Zero everywhere.
     pub fn zeros(mesh: &Mesh) -> Self {
-        Self::laid_out(Layout::of(mesh, SimdLevel::default()))
+        Self::laid_out(&Layout::of(mesh, SimdLevel::default()))
     }
 
-    pub(crate) fn laid_out(layout: Layout) -> Self {
-        Self { layout, numbers: Aligned::zeros(layout.share.held * layout.row_len::<C>()) }
+    pub(crate) fn laid_out(layout: &Layout) -> Self {
+        let numbers = Aligned::zeros(layout.span::<C>(layout.batches()).start);
+        Self { layout: layout.clone(), numbers }
     }
 
-    /// The same values in blocks of another width. Panics if they were made for another mesh.
-    pub(crate) fn into_layout(self, layout: Layout) -> Self {
-        let Layout { width, blocks, .. } = layout;
-        assert!(
-            layout == Layout { width, blocks, ..self.layout },
-            "the values belong to another mesh"
-        );
-        if layout == self.layout {
+    /// The same values in another layout. Panics if they were made for another mesh.
+    pub(crate) fn into_layout(self, layout: &Layout) -> Self {
+        assert!(layout.is_of_same_mesh(&self.layout), "the values belong to another mesh");
+        if layout.is_like(&self.layout) {
             return self;
         }
         let mut moved = Self::laid_out(layout);
@@ -162,34 +141,47 @@ impl<const C: usize> Nodal<C> {
         moved
     }
 
-    fn indices(&self) -> impl Iterator<Item = [usize; 2]> + use<C> {
-        let Layout { n, lines, columns, share, .. } = self.layout;
-        let rows = share.held_rows().flat_map(move |row| row * lines..(row + 1) * lines);
-        rows.flat_map(move |row| (0..columns * n).map(move |column| [column, row]))
+    fn indices(&self) -> impl Iterator<Item = [usize; 2]> {
+        let (layout, elements) = (&self.layout, self.layout.order.elements.iter());
+        elements.flat_map(move |&cell| (0..layout.nodes()).map(move |k| layout.index(cell, k)))
     }
 
-    /// Where the block of a lattice node starts, then the node's number and its lane.
+    /// The position of a lattice node's element, and the node's number in that.
     #[inline]
-    fn locate(&self, [column, row]: [usize; 2]) -> (usize, usize, usize) {
-        let layout @ Layout { n, lines, columns, .. } = &self.layout;
-        assert!(column < columns * n, "node {column} is beyond the mesh");
-        let (block, lane) = layout.lane_of(column / n);
-        let block = layout.share.slot(row / lines) * layout.blocks + block;
-        (block * layout.block_len::<C>(), row % lines * n + column % n, lane)
+    fn locate(&self, [i, j]: [usize; 2]) -> (usize, usize) {
+        let Layout { n, lines, order, .. } = &self.layout;
+        let position = order.position([i / n, j / lines]);
+        let position = position.unwrap_or_else(|| panic!("the node ({i}, {j}) is not held"));
+        (position, j % lines * n + i % n)
+    }
+
+    /// The place of number `c` at node `k` of the element at a position.
+    #[inline]
+    fn place(&self, position: usize, k: usize, c: usize) -> usize {
+        let (batch, lane) = self.layout.batch_and_lane(position);
+        self.layout.span::<C>(batch).start + (k * C + c) * self.layout.width + lane
+    }
+
+    #[inline]
+    pub(crate) fn at(&self, position: usize, k: usize) -> [f64; C] {
+        std::array::from_fn(|c| self.numbers[self.place(position, k, c)])
     }
 
     /// The numbers at a lattice node. Panics if the mesh has no such node.
     #[inline]
     pub fn get(&self, index: [usize; 2]) -> [f64; C] {
-        let (first, k, lane) = self.locate(index);
-        self.layout.read(&self.numbers[first..], k, lane)
+        let (position, k) = self.locate(index);
+        self.at(position, k)
     }
 
     /// Replaces the numbers at a lattice node. Panics if the mesh has no such node.
     #[inline]
     pub fn set(&mut self, index: [usize; 2], values: [f64; C]) {
-        let (first, k, lane) = self.locate(index);
-        self.layout.write(&mut self.numbers[first..], k, lane, values);
+        let (position, k) = self.locate(index);
+        for (c, value) in values.into_iter().enumerate() {
+            let place = self.place(position, k, c);
+            self.numbers[place] = value;
+        }
     }
 
     /// Changes the numbers at every node by those of `other` there, on the threads of the current pool.
@@ -199,54 +191,39 @@ impl<const C: usize> Nodal<C> {
         other: &Nodal<D>,
         update: impl Fn(&mut [f64; C], [f64; D]) + Sync,
     ) {
-        let layout = other.layout;
-        if self.layout != layout {
-            *self = self.clone().into_layout(layout);
+        let width = other.layout.width;
+        if !self.layout.is_like(&other.layout) || !self.layout.is_of_same_mesh(&other.layout) {
+            *self = self.clone().into_layout(&other.layout);
         }
-        let blocks = self.numbers.par_chunks_mut(layout.block_len::<C>());
-        let blocks = blocks.zip(other.numbers.par_chunks(layout.block_len::<D>()));
-        blocks.with_min_len(NUMBERS_A_TASK / layout.block_len::<C>()).for_each(|(own, other)| {
-            for k in 0..layout.nodes() {
-                for lane in 0..layout.width {
-                    let mut values = layout.read(own, k, lane);
-                    update(&mut values, layout.read(other, k, lane));
-                    layout.write(own, k, lane, values);
-                }
+        let nodes = self.numbers.par_chunks_mut(C * width).zip(other.numbers.par_chunks(D * width));
+        nodes.with_min_len(NUMBERS_A_TASK / (C * width)).for_each(|(own, other)| {
+            for lane in 0..width {
+                let mut values = std::array::from_fn(|c| own[c * width + lane]);
+                update(&mut values, std::array::from_fn(|d| other[d * width + lane]));
+                (0..C).for_each(|c| own[c * width + lane] = values[c]);
             }
         });
     }
 
-    #[inline]
-    pub(crate) fn span(&self, row: usize) -> Range<usize> {
-        let (slot, length) = (self.layout.share.slot(row), self.layout.row_len::<C>());
-        slot * length..(slot + 1) * length
+    #[inline(always)]
+    pub(crate) fn batch(&self, number: usize) -> &[f64] {
+        &self.numbers[self.layout.span::<C>(number)]
     }
 
-    #[inline]
-    pub(crate) fn row(&self, row: usize) -> &[f64] {
-        &self.numbers[self.span(row)]
+    /// Those of the tiles that this rank advances.
+    pub(crate) fn own_mut(&mut self) -> &mut [f64] {
+        let end = self.layout.first_batch(self.layout.order.own_tiles());
+        &mut self.numbers[..self.layout.span::<C>(end).start]
     }
 
-    pub(crate) fn row_mut(&mut self, row: usize) -> &mut [f64] {
-        let span = self.span(row);
-        &mut self.numbers[span]
-    }
-
-    /// The rows that this process advances.
-    pub(crate) fn own_rows_mut(&mut self) -> &mut [f64] {
-        let own = self.layout.share.own_rows();
-        let first = if own.is_empty() { 0 } else { self.span(own.start).start };
-        &mut self.numbers[first..][..own.len() * self.layout.row_len::<C>()]
-    }
-
-    /// Copies each row's last element into the spare lanes, so that they compute harmless numbers.
+    /// Copies each tile's last element into its spare lanes, so that they compute harmless numbers.
     pub(crate) fn fill_spare_lanes(&mut self) {
-        let layout = self.layout;
-        let (block, last_lane) = layout.lane_of(layout.columns - 1);
-        for row in layout.share.held_rows() {
-            for pack in self.row_mut(row)[layout.span::<C>(block)].chunks_mut(layout.width) {
-                let value = pack[last_lane];
-                pack[last_lane..].fill(value);
+        let Self { layout, numbers } = self;
+        for tile in &layout.order.tiles {
+            let (batch, lane) = layout.batch_and_lane(tile.end - 1);
+            for pack in numbers[layout.span::<C>(batch)].chunks_mut(layout.width) {
+                let value = pack[lane];
+                pack[lane..].fill(value);
             }
         }
     }

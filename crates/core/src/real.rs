@@ -54,6 +54,18 @@ pub trait Real:
     }
 }
 
+/// Evaluates an expression in a function of its own, with the instructions of some lanes: see [`Real::outlined`].
+#[macro_export]
+macro_rules! outlined {
+    ($lanes:expr, $work:expr) => {
+        $crate::Real::outlined(
+            $lanes,
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+
 /// A single number: `f64` or [`Extended`](crate::Extended).
 pub trait Scalar: Real<Mask = bool> + From<f64> + PartialOrd + Debug + Send + Sync {
     /// The relative spacing of neighbouring numbers.
@@ -63,20 +75,21 @@ pub trait Scalar: Real<Mask = bool> + From<f64> + PartialOrd + Debug + Send + Sy
     fn to_f64(self) -> f64;
 }
 
-/// `x^(-1/3)` to within 4%, by dividing the exponent.
+/// `x^(-1/3)` to within 4%, by dividing the exponent by -3.
 #[inline(always)]
 pub(crate) fn guess_inverse_cbrt(x: f64) -> f64 {
-    let high_word = (x.to_bits() >> 32) as u32;
-    f64::from_bits(u64::from(0x553e_f0ff_u32.wrapping_sub(high_word / 3)) << 32)
+    f64::from_bits((0x553e_f0ff_u64 << 32).wrapping_sub((x.to_bits() >> 32) * 0x5555_5555))
 }
 
-/// Newton steps towards `x^(-1/3)`. Four of them take [`guess_inverse_cbrt`] to round-off.
+/// From such a `root` r to `x^(-1/3)`. With e = 1 - x r³, that is r (1 - e)^(-1/3) = r (1 + e/3 + 2e²/9 + …).
+/// Five terms of the series, and then three, reach round-off sooner than Newton's method does.
 #[inline(always)]
-pub(crate) fn refine_inverse_cbrt<T: Real>(x: T, mut root: T, steps: usize) -> T {
-    for _ in 0..steps {
-        root = root - root * (x * root * (root * root) - 1.0) * (1.0 / 3.0);
-    }
-    root
+pub(crate) fn refine_inverse_cbrt<T: Real>(x: T, root: T) -> T {
+    let e = root.splat(1.0) - x * root * (root * root);
+    let series = e * (2.0 / 9.0) + 1.0 / 3.0 + e * e * (e * (35.0 / 243.0) + 14.0 / 81.0);
+    let root = root + root * e * series;
+    let e = root.splat(1.0) - x * root * (root * root);
+    root + root * e * (e * (2.0 / 9.0) + 1.0 / 3.0)
 }
 
 impl sealed::Sealed for f64 {}
@@ -118,7 +131,7 @@ impl Real for f64 {
     }
     #[inline(always)]
     fn inverse_cbrt(self) -> Self {
-        refine_inverse_cbrt(self, guess_inverse_cbrt(self), 4)
+        refine_inverse_cbrt(self, guess_inverse_cbrt(self))
     }
 }
 

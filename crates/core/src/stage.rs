@@ -1,37 +1,14 @@
-//! A law's view of a block in the midst of a stage: its terms, its faces and its rates.
+//! What the optional parts of a model see of a batch in one Runge-Kutta stage, and what they report.
 
-use crate::lanes::{Entries, in_lane, load, store};
-use crate::{Axis, Block, End, Lanes};
+use crate::axis::number_of;
+use crate::{Axis, Batch, BudgetTerms, End, Lanes};
 
-/// The flux, source and auxiliary variable at one node of a block.
-#[derive(Clone, Copy)]
-pub(crate) struct StoredTerms<T, const V: usize> {
-    pub flux: [[T; V]; 2],
-    pub source: [[T; V]; 2],
-    pub auxiliary: T,
-    pub extras: [T; 2],
-}
-
-/// A face at one node of a block, as that block sees it.
-#[derive(Clone, Copy)]
-#[repr(C)]
-pub(crate) struct StoredFace<T, const V: usize> {
-    /// F̂ - F.
-    pub fluctuation: [T; V],
-    pub auxiliary: [T; 2],
-    /// {F} - F, kept only for tensor quadrature.
-    pub central: [T; V],
-}
-
-/// The faces of a block by axis and end, with one entry a line.
-pub(crate) type BlockFaces<'a, T, const V: usize> = [[&'a [StoredFace<T, V>]; 2]; 2];
-
-/// A block in the midst of a Runge-Kutta stage.
-#[derive(Clone, Copy)]
-pub struct Stage<'a, T: Lanes, const V: usize, const F: usize> {
-    /// The nodes.
-    pub block: Block<'a, T, V, F>,
-    /// The time of the stage, a hair inside the step: see [`Edge::time_inside`](crate::Edge::time_inside).
+/// When a stage takes place.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct StageTime {
+    pub(crate) exact: f64,
+    /// The time, a hair inside the step: see [`Edge::time_inside`](crate::Edge::time_inside).
     pub time: f64,
     /// The length of the time step.
     pub step: f64,
@@ -39,112 +16,106 @@ pub struct Stage<'a, T: Lanes, const V: usize, const F: usize> {
     /// a bound that holds for Euler steps of this length holds for the whole step.
     pub euler_step: f64,
     /// Whether this step is being taken again, because it made more entropy than it was allowed.
-    pub strict: bool,
-    /// One in the lanes that hold elements, zero in spare or dormant ones, whose results are dropped.
-    pub live: T,
-    pub(crate) terms: &'a [StoredTerms<T, V>],
-    pub(crate) faces: BlockFaces<'a, T, V>,
+    pub is_strict: bool,
 }
 
-impl<T: Lanes, const V: usize, const F: usize> Stage<'_, T, V, F> {
-    /// Whether the elements are plain rectangles with `n` nodes on a line.
-    #[inline(always)]
-    pub fn is_plain(&self, n: usize) -> bool {
-        self.block.counts == [n; 2] && !self.block.is_curved()
-    }
+/// A face at one node of an element, as that element sees it. It is per unit of the face in the chart.
+#[derive(Clone, Copy)]
+pub(crate) struct Fluctuation<T, const V: usize> {
+    /// F̂ - F.
+    pub fluctuation: [T; V],
+    /// {F} - F, kept only for tensor quadrature.
+    pub central: [T; V],
+}
 
-    /// A copy that the compiler can keep in registers, and whose bounds it need check only once. If
-    /// the stage [is plain](Stage::is_plain), giving that `n` as a constant lets it unroll loops too.
+/// A batch, once the scheme has found its time derivative. `N` and `A` are what a
+/// [`Stabiliser`](crate::Stabiliser) keeps at each node and on each face, and `S` is what the [`Sources`](crate::Sources) keep.
+pub struct BatchStage<'a, T: Lanes, const V: usize, const F: usize, N, A, S> {
+    /// The nodes.
+    pub batch: Batch<'a, T, V, F>,
+    /// The time.
+    pub at: &'a StageTime,
+    /// One in the lanes that hold elements, zero in spare or dry ones, whose results are dropped.
+    pub live: T,
+    /// None if the model has no sources in time.
+    pub sources: Option<&'a S>,
+    pub(crate) at_nodes: &'a [N],
+    /// By side and line.
+    pub(crate) faces: &'a [Fluctuation<T, V>],
+    pub(crate) at_faces: &'a [A],
+}
+
+impl<T: Lanes, const V: usize, const F: usize, N, A, S> BatchStage<'_, T, V, F, N, A, S> {
+    /// A copy whose batch is [pinned](Batch::pinned).
     #[inline(always)]
     pub fn pinned(&self, n: Option<usize>) -> Self {
-        let (mut stage, mut block) = (*self, self.block);
-        if let Some(n) = n {
-            (block.counts, block.metric) = ([n; 2], &[]);
+        let batch = self.batch.pinned(n);
+        let (at_nodes, ends) = (&self.at_nodes[..batch.nodes()], 4 * batch.counts[1]);
+        Self {
+            batch,
+            at_nodes,
+            faces: &self.faces[..ends],
+            at_faces: &self.at_faces[..ends],
+            ..*self
         }
-        let [n, lines] = block.counts;
-        (block.states, block.shares) = (&block.states[..n * lines], &block.shares[..n * lines]);
-        block.fields = &block.fields[..if F == 0 { 0 } else { n * lines }];
-        (stage.block, stage.terms) = (block, &stage.terms[..n * lines]);
-        stage
     }
 
-    /// The auxiliary variable of node `k`: see [`Terms::note`](crate::Terms::note).
-    #[doc(alias = "auxiliary")]
+    /// What was kept at node `k`.
     #[inline(always)]
-    pub fn note(&self, k: usize) -> T {
-        self.terms[k].auxiliary
+    pub fn at_node(&self, k: usize) -> &N {
+        &self.at_nodes[k]
     }
 
-    /// Its [`Terms::extras`](crate::Terms::extras).
+    /// What was kept on the face at one end of a line.
     #[inline(always)]
-    pub fn extras(&self, k: usize) -> [T; 2] {
-        self.terms[k].extras
+    pub fn at_face(&self, axis: Axis, line: usize, end: End) -> &A {
+        &self.at_faces[number_of((axis, end)) * self.batch.counts[1] + line]
     }
 
-    /// The same in one lane.
+    /// F̂ - F there, per unit of the face in the chart.
     #[inline(always)]
-    pub fn extras_of(&self, k: usize, lane: usize) -> [f64; 2] {
-        in_lane(&self.terms[k].extras, lane)
-    }
-
-    /// [`Stage::fluctuation`] in one lane.
-    #[inline(always)]
-    pub fn fluctuation_of(&self, axis: Axis, line: usize, end: End, lane: usize) -> [f64; V] {
-        in_lane(&self.faces[axis as usize][end as usize][line].fluctuation, lane)
-    }
-
-    /// F̂ - F at one end of a line, per unit of its face in the chart.
-    #[inline(always)]
-    pub fn fluctuation(&self, axis: Axis, line: usize, end: End) -> [T; V] {
-        self.faces[axis as usize][end as usize][line].fluctuation
-    }
-
-    /// The auxiliary variables of the face at one end of a line: see [`Face::notes`](crate::Face::notes).
-    #[doc(alias = "face_auxiliary")]
-    #[inline(always)]
-    pub fn face_notes(&self, axis: Axis, line: usize, end: End) -> [T; 2] {
-        self.faces[axis as usize][end as usize][line].auxiliary
+    pub fn fluctuation(&self, axis: Axis, line: usize, end: End) -> &[T; V] {
+        &self.faces[number_of((axis, end)) * self.batch.counts[1] + line].fluctuation
     }
 }
 
-/// States or time derivatives at the nodes of a block, open to change.
-pub struct Values<'a, T: Lanes, const V: usize> {
-    pub(crate) zero: T,
-    pub(crate) entries: &'a mut Entries<T, V>,
+/// What the optional parts report of each element in one stage. It starts at zero.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Diagnostics<T: Lanes> {
+    /// What they add to [`StepBound::spectral_radius`](crate::StepBound::spectral_radius).
+    pub stiffness: T,
+    /// Where the step must preserve strong stability, as in a limited element or under a stiff sink.
+    pub needs_ssp: T::Mask,
+    /// Where that is only a precaution, since the waves are small: a step need only be linearly stable there.
+    pub is_linear: T::Mask,
+    /// The rates of the budgets, integrated over the element.
+    pub budget: BudgetTerms<T>,
+    /// The mean entropy production that a correction should have removed and could not. Relaxation does.
+    pub uncorrected: T,
+    /// The rate at which the element may make entropy: see [`EntropyBudget::outflow`](crate::EntropyBudget::outflow).
+    pub allowance: T,
+    /// The elements that count for [`Progress::active`](crate::Progress::active).
+    pub is_active: T::Mask,
+    /// Those of them that a limiter blended with a scheme of lower order.
+    pub is_blended: T::Mask,
 }
 
-impl<T: Lanes, const V: usize> Values<'_, T, V> {
-    /// The same values, as [`Stage::pinned`] gives a stage. `nodes` is their number.
+impl<T: Lanes> Diagnostics<T> {
     #[inline(always)]
-    pub fn pinned(&mut self, nodes: usize) -> Values<'_, T, V> {
-        Values { zero: self.zero, entries: &mut self.entries[..nodes] }
-    }
-
-    /// Those of each node, lane by lane.
-    #[inline(always)]
-    pub fn packs(&mut self) -> &mut [[T::Pack; V]] {
-        self.entries
-    }
-
-    /// The values at node `k`.
-    #[inline(always)]
-    pub fn get(&self, k: usize) -> [T; V] {
-        load(self.zero, self.entries, k)
-    }
-
-    /// Replaces the values at node `k`.
-    #[inline(always)]
-    pub fn set(&mut self, k: usize, values: [T; V]) {
-        store(values, &mut self.entries[k]);
-    }
-
-    /// Adds `factor` times `values` at node `k`.
-    #[inline(always)]
-    pub fn add(&mut self, k: usize, factor: T, values: [T; V]) {
-        let mut sum = self.get(k);
-        for v in 0..V {
-            sum[v] = sum[v] + factor * values[v];
+    pub(crate) fn none(zero: T) -> Self {
+        let (budget, nowhere) = (BudgetTerms::from_array([zero; 6]), zero.below(zero));
+        let [stiffness, uncorrected, allowance] = [zero; 3];
+        let [needs_ssp, is_linear, is_active, is_blended] = [nowhere; 4];
+        Self {
+            stiffness,
+            needs_ssp,
+            is_linear,
+            budget,
+            uncorrected,
+            allowance,
+            is_active,
+            is_blended,
         }
-        self.set(k, sum);
     }
 }

@@ -6,6 +6,11 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Result};
 
+/// Creates a folder and those above it, unless they exist.
+pub fn create_folder(folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder).map_err(|cause| Error::writing(folder, cause))
+}
+
 /// Replaces `path` with `bytes`. On any failure, what was there stays whole.
 pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
     write_with(path, |writer| writer.write_all(bytes.as_ref()))

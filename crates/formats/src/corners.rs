@@ -56,7 +56,7 @@ impl Corners {
                 ));
             }
             let stated = Stated { unit: Some(unit), ..Stated::default() };
-            let factor = Meaning::of(Quantity::Length).factor(&stated, &values, &mut notes);
+            let factor = Meaning::of(Quantity::Length).factor(path, &stated, &values, &mut notes);
             let factor = factor.map_err(|_| {
                 invalid(
                     path,

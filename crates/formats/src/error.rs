@@ -24,6 +24,19 @@ pub enum Error {
         /// What is wrong, and what to do about it.
         reason: String,
     },
+    /// A file of rain holds depths, where rates were asked for.
+    #[error(
+        "{}: the values are in {unit:?}, which is no rate; if each has fallen in one interval, \
+         give interval = \"ending\" or \"starting\", as its time ends or starts that",
+        path.display()
+    )]
+    #[non_exhaustive]
+    Amounts {
+        /// The file.
+        path: PathBuf,
+        /// The unit of length that it states.
+        unit: String,
+    },
     /// A file cannot be written.
     #[error("cannot write {}: {source}", path.display())]
     #[non_exhaustive]

@@ -18,6 +18,7 @@ pub mod corners;
 mod csv_text;
 pub mod curve;
 pub mod date;
+pub mod digits;
 mod error;
 mod file;
 mod frame;

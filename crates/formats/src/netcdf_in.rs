@@ -26,6 +26,8 @@ pub struct StoredFrame {
     pub bed: Vec<f64>,
     /// h, hu and hv.
     pub water: [Vec<f64>; 3],
+    /// The surface. It is not h plus the bed in a subcell that is partly wet.
+    pub surface: Vec<f64>,
     /// Of that run.
     pub setting: Setting,
 }
@@ -36,6 +38,18 @@ impl StoredFrame {
         file::require_data(path)?;
         file::open_with_head(path)?;
         file::contain_panics(path, || Self::decode(path, time))
+    }
+
+    /// Whether release 1 or 2 wrote this file. A file that cannot be read is left for [`StoredFrame::read`] to refuse.
+    pub fn predates_subgrid(path: &Path) -> bool {
+        let source = || {
+            Ok(netcdf::open(path)
+                .ok()
+                .and_then(|it| it.global_attribute("source").ok()?.value.as_string()))
+        };
+        file::require_data(path)
+            .and_then(|_| file::contain_panics(path, source))
+            .is_ok_and(|it| it.as_deref() == Some("gfq 0.1.0"))
     }
 
     fn decode(path: &Path, wanted: Option<f64>) -> Result<Self> {
@@ -86,10 +100,12 @@ impl StoredFrame {
             Ok(Vec::from_iter(values.map_err(unreadable(path))?))
         };
         let (bed, water) = (whole("bed")?, [field("h")?, field("hu")?, field("hv")?]);
+        let surface = field("surface")?;
         let nodes: usize = shape.iter().product();
         let is_sound =
             |field: &Vec<f64>| field.len() == nodes && field.iter().all(|it| it.is_finite());
-        if !water.iter().chain([&bed]).all(is_sound) || water[0].iter().any(|&h| h < 0.0) {
+        if !water.iter().chain([&bed, &surface]).all(is_sound) || water[0].iter().any(|&h| h < 0.0)
+        {
             return Err(invalid(
                 path,
                 format!("the frame at t = {time} is damaged; choose another `time`"),
@@ -103,6 +119,6 @@ impl StoredFrame {
                 .strip_prefix("seconds since ")
                 .and_then(|it| it.parse().ok()),
         };
-        Ok(Self { axes, layout, time, bed, water, setting })
+        Ok(Self { axes, layout, time, bed, water, surface, setting })
     }
 }

@@ -59,8 +59,8 @@ impl Stations {
             let (values, stated) =
                 (table.numbers(index)?, table.stated(index, Quantity::Elevation));
             let factor =
-                Meaning::of(Quantity::Elevation).factor(&stated, values, &mut remarks.notes);
-            factor.map(|factor| (values, factor)).map_err(|cause| table.error(cause))
+                Meaning::of(Quantity::Elevation).factor(path, &stated, values, &mut remarks.notes);
+            factor.map(|factor| (values, factor))
         });
         let levels = factor.transpose()?;
         let station = |(row, place): (usize, [f64; 2])| Station {

@@ -1,5 +1,10 @@
 //! Units and directions as files state them, and the one rule by which values are converted.
 
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::file::invalid;
+
 pub const FOOT: f64 = 0.3048;
 pub const SURVEY_FOOT: f64 = 1200.0 / 3937.0;
 
@@ -199,14 +204,15 @@ impl Meaning {
         Self { quantity, ..Self::default() }
     }
 
-    /// What the values are multiplied by. `notes` learn of it, and an error is a reason to refuse.
+    /// What the values are multiplied by. `notes` learn of it. `path` is their file.
     pub(crate) fn factor(
         self,
+        path: &Path,
         stated: &Stated,
         values: &[f64],
         notes: &mut Vec<String>,
-    ) -> Result<f64, String> {
-        let mut factor = self.unit_factor(stated.unit.as_deref(), notes)?;
+    ) -> Result<f64> {
+        let mut factor = self.unit_factor(path, stated.unit.as_deref(), notes)?;
         let is_height = matches!(self.quantity, Quantity::Bed | Quantity::Elevation);
         if !is_height || self.is_scaled || self.is_directed {
             return Ok(factor);
@@ -218,14 +224,16 @@ impl Meaning {
         let count = |sign: f64| values.iter().filter(|&&value| sign * value > 0.0).count();
         let is_in_doubt = stated.is_down.is_none() && stated.is_called_depth;
         if self.quantity == Quantity::Bed && is_in_doubt && count(1.0) > count(-1.0) {
-            return Err("the values are called depths, but are used as heights; give \
-                        positive = \"down\" if they lie below the datum, or positive = \"up\""
-                .into());
+            return Err(invalid(
+                path,
+                "the values are called depths, but are used as heights; give \
+                        positive = \"down\" if they lie below the datum, or positive = \"up\"",
+            ));
         }
         Ok(factor)
     }
 
-    fn unit_factor(self, text: Option<&str>, notes: &mut Vec<String>) -> Result<f64, String> {
+    fn unit_factor(self, path: &Path, text: Option<&str>, notes: &mut Vec<String>) -> Result<f64> {
         let is_blank =
             |text: &&str| ["", "1", "-", "none", "unknown"].contains(&&*text.to_lowercase());
         let Some(text) = text.map(str::trim).filter(|text| !is_blank(text)) else { return Ok(1.0) };
@@ -248,20 +256,27 @@ impl Meaning {
                 notes.push(format!("the values are converted from {text:?} to {wanted}"));
                 Ok(unit.factor)
             }
-            Some(unit) if unit.is_flow() && self.quantity == Quantity::Discharge => Err(format!(
-                "the values are in {text:?}, but a discharge is per unit width; give \
+            Some(unit) if unit.is_flow() && self.quantity == Quantity::Discharge => Err(invalid(
+                path,
+                format!(
+                    "the values are in {text:?}, but a discharge is per unit width; give \
                  scale = \"{}/width\", with the width in metres",
-                unit.factor as f32
+                    unit.factor as f32
+                ),
             )),
-            Some(unit) if unit.powers == LENGTH && self.quantity == Quantity::Rain => Err(format!(
-                "the values are in {text:?}, which is no rate; if each has fallen in one interval, \
-                 give interval = \"ending\" or \"starting\", as its time ends or starts that"
-            )),
-            Some(_) => Err(format!(
-                "the values are in {text:?}, which cannot be converted to {wanted}; choose others, \
+            Some(unit) if unit.powers == LENGTH && self.quantity == Quantity::Rain => {
+                Err(Error::Amounts { path: path.into(), unit: text.into() })
+            }
+            Some(_) => Err(invalid(
+                path,
+                format!(
+                    "the values are in {text:?}, which cannot be converted to {wanted}; choose others, \
                  or {remedy}"
+                ),
             )),
-            None => Err(format!("the unit {text:?} of the values is unknown; {remedy}")),
+            None => {
+                Err(invalid(path, format!("the unit {text:?} of the values is unknown; {remedy}")))
+            }
         }
     }
 }
@@ -309,7 +324,9 @@ mod tests {
     #[test]
     fn the_caller_goes_before_the_file() {
         let stated = Stated { unit: Some("ft".into()), is_down: Some(true), ..Stated::default() };
-        let factor = |meaning: Meaning| meaning.factor(&stated, &[], &mut Vec::new()).unwrap();
+        let factor = |meaning: Meaning| {
+            meaning.factor(Path::new(""), &stated, &[], &mut Vec::new()).unwrap()
+        };
         let bed = Meaning::of(Quantity::Elevation);
         assert_eq!(factor(bed), -FOOT);
         assert_eq!(factor(Meaning { is_directed: true, ..bed }), FOOT);

@@ -173,11 +173,28 @@ pub struct Field {
     pub range: Option<[f64; 2]>,
     /// Asks for diverging colours about this value.
     pub centre: Option<f64>,
+    /// Whether the scale starts at 0, as for a depth or a speed.
+    pub starts_at_zero: bool,
+    /// Drawn with a [`Content::Map`] only.
+    pub scenery: Option<Scenery>,
+}
+
+/// What lies under a map, and what is marked on it.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Scenery {
+    /// Empty, or the elevation at each place of the field. It is shaded in grey where the field is
+    /// NaN, and left white where it is NaN itself.
+    pub ground: Vec<f64>,
+    /// Thin lines, such as walls.
+    pub lines: Vec<Vec<[f64; 2]>>,
+    /// Dots. If they are few, the earlier ones get their names, as far as there is room.
+    pub places: Vec<(String, [f64; 2])>,
 }
 
 impl Field {
     /// A field in sequential colours that follow its values.
     pub fn new(label: &str, [x, y]: [Vec<f64>; 2], values: Vec<f64>) -> Self {
-        Self { label: label.into(), x, y, values, range: None, centre: None }
+        Self { label: label.into(), x, y, values, ..Self::default() }
     }
 }

@@ -32,10 +32,17 @@ impl Grid {
 
         let centre = field.centre.filter(|centre| centre.is_finite());
         let mirrored = centre.iter().flat_map(|c| field.values.iter().map(move |v| c - (v - c)));
-        let values = field.values.iter().copied().chain(mirrored);
+        let zero = field.starts_at_zero.then_some(0.0);
+        let values = field.values.iter().copied().chain(mirrored).chain(zero);
         let z = Scale::spanning(values, false).limited_to(field.range).blind_to(panel.round_off);
+        let z = z.limited_to(zero.map(|zero| [zero, f64::NAN]));
         let fractions = field.values.iter().map(|&value| z.fraction(value)).collect();
         Ok(Self { view, z, counts, fractions, to_field, centre: centre.map(|at| z.fraction(at)) })
+    }
+
+    /// Other fractions at the same places.
+    pub fn with_fractions(&self, fractions: Vec<f64>) -> Self {
+        Self { fractions, ..*self }
     }
 
     /// Lines would vanish on white in the palest colours, so `for_lines` leaves those out.

@@ -15,7 +15,8 @@
 //! - a layout that makes room for wrapped text, without fonts;
 //! - clipping, thinning and dash patterns for curves;
 //! - slope triangles, and notes on clipped data and round-off;
-//! - maps, contours and shaded surfaces, with their pixels embedded as PNG.
+//! - maps, contours and shaded surfaces, with their pixels embedded as PNG;
+//! - relief under a map, and lines and named places on it.
 
 mod axes;
 mod error;
@@ -26,9 +27,11 @@ mod layout;
 mod legend;
 mod lines;
 mod map;
+mod marks;
 mod notes;
 mod pen;
 mod polyline;
+mod relief;
 mod scale;
 mod sheet;
 mod surface;
@@ -39,7 +42,7 @@ mod text;
 mod ticks;
 
 pub use error::Error;
-pub use figure::{Axis, Colour, Content, Field, Figure, Panel, Series, Slope, Stroke};
+pub use figure::{Axis, Colour, Content, Field, Figure, Panel, Scenery, Series, Slope, Stroke};
 
 impl Figure {
     /// Fails for a field whose values do not match its coordinates. All other data can be drawn.

@@ -5,12 +5,12 @@ use kurbo::{Point, Rect, Size, Vec2};
 use plotters::style::RGBColor;
 
 use crate::axes::{self, Trace};
-use crate::error::{Result, failed};
+use crate::error::{Error, Result, failed};
 use crate::figure::{Field, Panel};
 use crate::image::{self, CLEAR, DRY, FIRST, band, middles};
 use crate::polyline::{clip, count, simplify};
 use crate::sheet::{Sheet, Side};
-use crate::{grid::Grid, notes, pen::Pen, text::LABEL_SIZE, ticks::Ticks};
+use crate::{grid::Grid, marks, notes, pen::Pen, relief, text::LABEL_SIZE, ticks::Ticks};
 
 /// Enough to look continuous. It is odd so that the centre of a diverging ramp is inside a band.
 const COLOURS: usize = 127;
@@ -19,6 +19,8 @@ const COLOURS: usize = 127;
 const LEVELS: usize = 18;
 /// Lines that cross more cells than this could not be thinned enough, and are slow to trace.
 const MOST_CROSSINGS: usize = 120_000;
+/// Relief packs less well than a smooth field, so a map with scenery may be this many times as large.
+const SCENERY_BYTES: usize = 3;
 /// Pictures lie above what plotters draws, so they keep this far inside the line of their frame.
 const INSET: f64 = -0.4;
 
@@ -33,8 +35,17 @@ pub fn draw(panel: &Panel, field: &Field, lines: bool, room: f64, bytes: usize) 
     let traces = if lines { contours(&grid, sheet.frame, bytes / 5)? } else { None };
     let bands = if lines { LEVELS } else { COLOURS };
     let colours = middles(bands).map(|at| grid.colour(at, lines)).collect_vec();
+    let scenery = field.scenery.as_ref().filter(|_| !lines);
+    let ground = scenery.map_or(&[][..], |it| &it.ground);
+    let shades = shades(ground, &grid, sheet.frame.size(), panel.round_off)?;
+    let palette = colours.iter().copied().chain(shades.iter().flat_map(|_| relief::greys()));
+    let land = |at| match shades.as_ref().and_then(|shades| shades.sample(at)) {
+        Some(shade) if shade.is_nan() => CLEAR,
+        Some(shade) => FIRST + COLOURS as u8 + band(shade, relief::GREYS),
+        None => DRY,
+    };
     let pixel = |at, size| match grid.sample(at) {
-        Some(z) if z.is_nan() => DRY,
+        Some(z) if z.is_nan() => land(at),
         Some(z) if !lines => FIRST + band(z, COLOURS),
         Some(z) if traces.is_none() => passing_level(&grid, at, z, size).unwrap_or(CLEAR),
         _ => CLEAR,
@@ -42,13 +53,28 @@ pub fn draw(panel: &Panel, field: &Field, lines: bool, room: f64, bytes: usize) 
     if traces.is_none() || grid.fractions.iter().any(|z| z.is_nan()) {
         let (least, [x, y]) = (sheet.frame.size() * if lines { 1.5 } else { 1.0 }, grid.counts);
         let size = Size::new(x as f64, y as f64).clamp(least, 2.0 * sheet.frame.size());
-        let png = image::png(bytes, size, &colours, &|n| image::paint(n, |at| pixel(at, n)))?;
+        let bytes = if scenery.is_some() { SCENERY_BYTES * bytes } else { bytes };
+        let render = |n| image::paint(n, |at| pixel(at, n));
+        let png = image::png(bytes, size, &palette.collect_vec(), &render)?;
+        let png = if scenery.is_some() { png.sent_back() } else { png };
         sheet.layers.push((sheet.frame.inset(INSET), png));
     }
-    axes::draw(&mut sheet, panel, grid.view, false, traces.unwrap_or_default());
+    let (marks, names) =
+        scenery.map(|it| marks::draw(it, grid.view, sheet.frame)).unwrap_or_default();
+    axes::draw(&mut sheet, panel, grid.view, false, traces.unwrap_or(marks));
+    sheet.layers.extend(names.layers);
     notes::unseen(&mut sheet, grid.z, field.values.iter().copied(), panel.round_off);
     add_colour_bar(&mut sheet, &field.label, &grid, &colours)?;
     Ok(sheet)
+}
+
+/// The relief of the ground, if there is any and it shows.
+fn shades(ground: &[f64], grid: &Grid, size: Size, round_off: f64) -> Result<Option<Grid>> {
+    if !ground.is_empty() && ground.len() != grid.fractions.len() {
+        return Err(Error::FieldSize { values: ground.len(), points: grid.counts });
+    }
+    let shows = !ground.is_empty() && grid.fractions.iter().any(|z| z.is_nan());
+    Ok(shows.then(|| grid.with_fractions(relief::shades(ground, grid.counts, size, round_off))))
 }
 
 /// Equal bands of `colours`: beside the frame, or below one that is too flat.

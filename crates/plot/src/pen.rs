@@ -15,6 +15,9 @@ const PALETTE: [Colour; 9] = [Blue, Red, Green, Orange, Magenta, Cyan, Black, Pu
 pub const DASH_PATTERNS: [(Stroke, f64, &str); 2] =
     [(Stroke::Dashed, 2.0, "50 47"), (Stroke::Dotted, 3.0, "8 42")];
 
+/// The radius of a marker exceeds the width of its line by this.
+const MARKER_MARGIN: f64 = 1.6;
+
 type Marker<C, DB> = ComposedElement<C, DB, Circle<(i32, i32), i32>, Polygon<(i32, i32)>>;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -29,6 +32,11 @@ pub struct Pen {
 impl Pen {
     pub fn solid(colour: RGBColor, width: f64) -> Self {
         Self { colour, width, stroke: Stroke::Solid, marker: None }
+    }
+
+    /// For round markers of this radius.
+    pub fn dot(colour: RGBColor, radius: f64) -> Self {
+        Self { colour, width: radius - MARKER_MARGIN, stroke: Stroke::None, marker: Some(0) }
     }
 
     /// A pen for each series. Earlier ones are wider, so that they show from under later ones.
@@ -55,7 +63,8 @@ impl Pen {
     /// One type for all shapes: plotters leaves out the parts that are transparent.
     pub fn marker<C, DB: DrawingBackend>(self, at: C) -> Marker<C, DB> {
         let ink = |shown: bool| self.colour.mix(f64::from(shown)).filled();
-        let [radius, s, d] = [1.0, 0.87, 1.23].map(|share| units(share * (1.6 + self.width)));
+        let [radius, s, d] =
+            [1.0, 0.87, 1.23].map(|share| units(share * (MARKER_MARGIN + self.width)));
         let (a, b) = if self.marker == Some(1) { (s, s) } else { (d, 0) };
         EmptyElement::at(at)
             + Circle::new((0, 0), radius, ink(self.marker == Some(0)))

@@ -13,7 +13,16 @@ type Painter = Box<dyn FnOnce(&Area) -> Drawn>;
 
 pub enum Layer {
     Paint(Painter),
+    /// Above all that is painted.
     Png(Vec<u8>),
+    /// Beneath it.
+    Backdrop(Vec<u8>),
+}
+
+impl Layer {
+    pub fn sent_back(self) -> Self {
+        if let Self::Png(png) = self { Self::Backdrop(png) } else { self }
+    }
 }
 
 #[derive(Default)]

@@ -315,3 +315,19 @@ fn the_levels_of_a_plane_are_straight_and_in_place() {
         assert_eq!(lines.iter().map(|line| (line[0].y - line[1].y).abs()).sum::<f64>(), 90.0);
     }
 }
+
+#[test]
+fn a_crowd_of_places_on_relief_can_be_read() {
+    let mut water = field([2.0, 2.0], |x, _| if x < 0.0 { 1.0 - x } else { f64::NAN });
+    let ground = field([2.0, 2.0], |x, y| libm::sin(9.0 * x * y)).values;
+    let place = |k: u32| (format!("<g{k}>"), [0.1, 0.7].map(|it| noise(it + f64::from(k))));
+    let lines = vec![vec![[0.0, -9.0], [0.0, 9.0]], vec![[f64::NAN; 2]], Vec::new()];
+    for count in [3, 30, 10_000] {
+        let places = (0..count).map(place).collect();
+        water.scenery = Some(Scenery { ground: ground.clone(), lines: lines.clone(), places });
+        let svg = svg(1, vec![Panel::new("", ["x", "y"], Content::Map(water.clone()))]);
+        check(&svg, 250_000);
+        assert!(count > 3 || svg.matches("&lt;g").count() == 3);
+        assert!(svg.find("<image").unwrap() < svg.find("<circle").unwrap());
+    }
+}

@@ -89,8 +89,10 @@ class Simulation:
 
     @property
     def bed(self) -> Array:
-        """The elevation of the bed."""
-        return np.asarray(self._nodes[3])
+        """The elevation of the bed. In a subcell that is partly wet it is the surface less h, and follows the water."""
+        bed = self._by_variable(self._stepper.nodes())[3]
+        bed.flags.writeable = False
+        return np.asarray(bed)
 
     @property
     def surface(self) -> Array:

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use gfq_case::unstable::Choice;
 use gfq_case::{Meshes, Norm, Samples};
+use gfq_input::Choice;
 use numpy::PyReadonlyArray2;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;

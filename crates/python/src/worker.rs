@@ -6,8 +6,9 @@ use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use gfq_case::unstable::thread_pool;
-use gfq_case::{Error, Observer};
+use gfq_case::Observer;
+use gfq_case::threads::thread_pool;
+use gfq_input::Error;
 use pyo3::prelude::*;
 
 use crate::errors::{ResultWarning, RunError, exception};

@@ -88,7 +88,7 @@ pub enum Boundary {
     Flow(Signal),
     /// Water leaves as a uniform flow down this slope, or else down that of the bed. It needs friction.
     Normal(Option<f64>),
-    /// Several kinds, each with the share that it covers of each node's stretch of the side, from the
+    /// Several kinds, each with the fraction that it covers of each node's stretch of the side, from the
     /// low end on. The rest is a wall.
     Parts(Vec<(Boundary, Vec<f64>)>),
 }

@@ -7,8 +7,8 @@
 
 use gfq_core::Scalar;
 
-use crate::law::equations::{DRAG, Equations, fields};
-use crate::{BedSlope, Error, Ground, Physics, Position, Water};
+use crate::paper::equations::{DRAG, Equations, fields};
+use crate::{BedSlope, Error, Ground, InvalidSetting, Physics, Position, Water};
 
 /// Which of the two depths that carry a discharge with a given head is meant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,17 +85,9 @@ impl<T: Scalar> Equilibrium<T> {
             .iter()
             .any(|(_, ground)| ground.coriolis != zero || fields(physics, ground)[DRAG] != zero);
         if has_forces && self.regime == Regime::Transcritical {
-            return Err(Error::Setting(
-                "a transcritical equilibrium cannot have friction or rotation",
-            ));
+            return Err(InvalidSetting::ForcedTranscritical.into());
         }
-        let equations = Equations {
-            physics: *physics,
-            bed_slope: BedSlope::Analytic,
-            planar: false,
-            rotates: true,
-            dry_depth: 0.0,
-        };
+        let equations = Equations::on_line(physics, BedSlope::Analytic);
         let path = Path { flow: self, equations, between: &between };
         let mut profile = vec![Water::from([zero; 3]); points.len()];
         let upstream = points.partition_point(|(x, _)| *x < self.x);
@@ -166,13 +158,10 @@ impl<T: Scalar> Path<'_, T> {
             // Still water across which a jet runs: nothing carries v along, so it stays.
             return Ok([ground.coriolis * v, T::from(0.0)]);
         }
-        let inverse_depth = T::from(1.0) / self.depth(x, head, ground.bed)?;
-        let u = self.flow.discharge * inverse_depth;
-        let rate = self.equations.friction_rate(
-            fields(&self.equations.physics, &ground)[DRAG],
-            inverse_depth,
-            [u, v],
-        );
+        let h = self.depth(x, head, ground.bed)?;
+        let u = self.flow.discharge * self.equations.inverse_depth(h);
+        let rate =
+            self.equations.friction_rate(fields(&self.equations.physics, &ground)[DRAG], h, [u, v]);
         Ok([ground.coriolis * v - rate * u, -ground.coriolis - rate * v / u])
     }
 

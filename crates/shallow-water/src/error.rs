@@ -34,11 +34,50 @@ impl fmt::Display for Position {
     }
 }
 
+/// Declares the variants of [`InvalidSetting`], each with its message.
+macro_rules! invalid_settings {
+    ($($variant:ident: $message:literal,)*) => {
+        /// Which setting an [`Error::Setting`] is about: see [`Error::setting`].
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum InvalidSetting {
+            $(#[doc = concat!("\"", $message, "\"")] $variant,)*
+        }
+
+        const MESSAGES: &[(InvalidSetting, &str)] = &[$((InvalidSetting::$variant, $message)),*];
+    };
+}
+
+invalid_settings! {
+    GravityOrCfl: "gravity and the CFL number must be positive",
+    LonePeriodicSide: "a periodic side needs a periodic opposite side",
+    SidePart: "a part of a side needs a share from 0 to 1 for each node, and cannot be periodic or have parts",
+    FrameTimes: "the frames of a forcing do not lie around the time",
+    FrameSize: "a frame of a forcing does not fit the mesh",
+    InflowCover: "an inflow must cover some of the mesh, and nothing else",
+    ForcedTranscritical: "a transcritical equilibrium cannot have friction or rotation",
+    SteadyNodes: "the nodes or the control face do not fit the mesh",
+    CurvedRow: "a steady flow cannot be followed along a curved row",
+}
+
+impl From<InvalidSetting> for Error {
+    fn from(setting: InvalidSetting) -> Self {
+        Self::Setting(MESSAGES[setting as usize].1)
+    }
+}
+
+impl Error {
+    /// Which setting is at fault, if one is.
+    pub fn setting(&self) -> Option<InvalidSetting> {
+        MESSAGES.iter().map(|&(setting, _)| setting).find(|&setting| *self == setting.into())
+    }
+}
+
 /// A problem that is stated wrongly, or a flow that cannot be computed.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// A setting is out of range or contradicts another.
+    /// A setting is out of range or contradicts another. [`Error::setting`] says which.
     #[error("{0}")]
     Setting(&'static str),
     /// A field of the ground is not finite, or a friction coefficient is out of range.
@@ -116,4 +155,17 @@ pub enum Error {
     /// The mesh is shared, and another rank has failed.
     #[error(transparent)]
     Abandoned(#[from] gfq_core::Abandoned),
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_invalid_setting_is_told_from_the_others() {
+        for &(setting, _) in MESSAGES.iter() {
+            assert_eq!(Error::from(setting).setting(), Some(setting));
+        }
+        assert_eq!(Error::Setting("a program's own message").setting(), None);
+    }
 }

@@ -58,7 +58,7 @@ pub struct Inflow {
 }
 
 impl Inflow {
-    /// `cover` lists lattice nodes, each with the share of its own area that the inflow covers.
+    /// `cover` lists lattice nodes, each with the fraction of its own area that the inflow covers.
     /// `flow` is in m³/s, or in m²/s on a line, and is read at any one node.
     pub fn new(cover: Vec<([usize; 2], f64)>, flow: Signal) -> Self {
         Self { cover, flow }

@@ -1,20 +1,18 @@
 //! The water at a point, as a gauge that stood there would read it.
 
-use gfq_core::Axis;
-
 use crate::{Simulation, Water};
 
 /// A gauge is dry in less than this many times the depth at which a node is.
 const DRY_GAUGE: f64 = 100.0;
-/// Polynomials are trusted while the shallowest node has this share of the deepest...
+/// Polynomials are trusted while the shallowest node has this fraction of the deepest...
 const SHORE: f64 = 0.1;
-/// ...and their top mode is below this share of the range of the surface.
+/// ...and their top mode is below this fraction of the range of the surface.
 const OSCILLATION: f64 = 0.05;
 
-/// A node, and its share in the value at the point.
+/// A node, and its weight in the value at the point.
 #[derive(Clone, Copy)]
 struct Neighbour {
-    share: f64,
+    weight: f64,
     bed: f64,
     water: Water,
 }
@@ -26,8 +24,8 @@ impl Neighbour {
 }
 
 fn mean(nodes: &[Neighbour], of: impl Fn(&Neighbour) -> f64) -> f64 {
-    nodes.iter().map(|node| node.share * of(node)).sum::<f64>()
-        / nodes.iter().map(|node| node.share).sum::<f64>()
+    nodes.iter().map(|node| node.weight * of(node)).sum::<f64>()
+        / nodes.iter().map(|node| node.weight).sum::<f64>()
 }
 
 fn extremes(nodes: &[Neighbour], of: impl Fn(&Neighbour) -> f64) -> [f64; 2] {
@@ -46,6 +44,12 @@ fn is_covered(nodes: &[Neighbour], dry: f64) -> bool {
 fn is_sheet(nodes: &[Neighbour]) -> bool {
     let [lowest, highest] = extremes(nodes, Neighbour::surface);
     highest - lowest > extremes(nodes, |node| node.water.h)[1]
+}
+
+/// Whether the surface varies little against the least depth, so that all these nodes share one water.
+fn is_level(nodes: &[Neighbour]) -> bool {
+    let [lowest, highest] = extremes(nodes, Neighbour::surface);
+    highest - lowest < SHORE * extremes(nodes, |node| node.water.h)[0]
 }
 
 /// Whether `bed` is near that between the nodes, and not on either side of a wall.
@@ -73,7 +77,14 @@ impl Simulation {
         let (dry, element) =
             (DRY_GAUGE * self.dry_depth(), self.neighbours(self.mesh().stencil(point, point)));
         let is_smooth = is_covered(&element, dry) && !self.oscillates(&element);
-        let water = if is_smooth && !is_sheet(&element) {
+        let water = if let Some(joined) = self.joined(point, bed, &|index| self.water(index).h) {
+            let nodes = if is_smooth && is_level(&element) {
+                element
+            } else {
+                self.neighbours(joined.into_iter())
+            };
+            with_depth(&nodes, mean(&nodes, Neighbour::surface) - bed)
+        } else if is_smooth && !is_sheet(&element) {
             with_depth(&element, mean(&element, Neighbour::surface) - bed)
         } else if is_smooth && is_on_slope(&element, bed) {
             with_depth(&element, mean(&element, |node| node.water.h))
@@ -83,10 +94,10 @@ impl Simulation {
         if water.h > dry { water } else { Water::default() }
     }
 
-    fn neighbours(&self, shares: impl Iterator<Item = ([usize; 2], f64)>) -> Vec<Neighbour> {
-        shares
-            .map(|(index, share)| Neighbour {
-                share,
+    fn neighbours(&self, weights: impl Iterator<Item = ([usize; 2], f64)>) -> Vec<Neighbour> {
+        weights
+            .map(|(index, weight)| Neighbour {
+                weight,
                 bed: self.bed(index),
                 water: self.water(index),
             })
@@ -94,16 +105,16 @@ impl Simulation {
     }
 
     fn oscillates(&self, element: &[Neighbour]) -> bool {
-        let (shares, [lowest, highest]) =
-            (self.mesh().basis().top_mode_shares(), extremes(element, Neighbour::surface));
+        let (weights, [lowest, highest]) =
+            (self.mesh().basis().top_mode_weights(), extremes(element, Neighbour::surface));
         let top_mode = |first: usize, stride: usize| {
-            shares
+            weights
                 .iter()
                 .enumerate()
-                .map(|(i, share)| share * element[first + i * stride].surface())
+                .map(|(i, weight)| weight * element[first + i * stride].surface())
                 .sum::<f64>()
         };
-        let (n, lines) = (shares.len(), element.len() / shares.len());
+        let (n, lines) = (weights.len(), element.len() / weights.len());
         let along_y = (0..if lines > 1 { n } else { 0 }).map(|line| top_mode(line, n));
         // Below degree 3 the top mode is honest slope or curvature.
         n > 3
@@ -111,32 +122,6 @@ impl Simulation {
                 .map(|line| top_mode(line * n, 1))
                 .chain(along_y)
                 .any(|top| top.abs() > OSCILLATION * (highest - lowest) + self.dry_depth())
-    }
-
-    /// The two or four nodes around a point, with their shares in linear interpolation.
-    fn corners(&self, point: [f64; 2]) -> impl Iterator<Item = ([usize; 2], f64)> {
-        let mesh = self.mesh();
-        let ((cell, fractions), nodes) = (mesh.element_at(point, point), mesh.basis().nodes());
-        let first = cell.map(|cell| cell * nodes.len());
-        let origin = mesh.site(first);
-        let [along_x, along_y] = [Axis::X, Axis::Y].map(|axis| {
-            let a = axis as usize;
-            if !mesh.axes().contains(&axis) {
-                return vec![(0, 1.0)];
-            }
-            let fraction = match mesh.is_mapped() {
-                true => fractions[a],
-                false => (point[a] - [origin.x, origin.y][a]) / mesh.width(axis),
-            };
-            let i = nodes[1..nodes.len() - 1].partition_point(|&node| node <= fraction);
-            // No share is quite zero, so that any of them can be left to carry a mean.
-            let share =
-                ((fraction - nodes[i]) / (nodes[i + 1] - nodes[i])).clamp(1e-15, 1.0 - 1e-15);
-            vec![(first[a] + i, 1.0 - share), (first[a] + i + 1, share)]
-        });
-        along_y.into_iter().flat_map(move |(row, b)| {
-            along_x.clone().into_iter().map(move |(column, a)| ([column, row], a * b))
-        })
     }
 }
 

@@ -1,10 +1,10 @@
 //! Where water and energy pass: through sides, and from nowhere.
 
-use gfq_core::{Axis, End, Node};
+use gfq_core::{Axis, End};
 
-use crate::problem::lattice_index;
+use crate::boundaries::side::lattice_index;
 use crate::section::in_chart;
-use crate::sharing::Store;
+use crate::simulation::Store;
 use crate::{Boundary, Position, Simulation, Water};
 
 /// The flow at one node of a side that is neither a wall nor periodic.
@@ -26,21 +26,22 @@ pub struct EdgeFlow<'a> {
 }
 
 impl Simulation {
-    /// [`Solver::preview`](gfq_core::Solver::preview), for tests.
+    /// [`Integrator::preview`](gfq_core::Integrator::preview), for tests.
     #[doc(hidden)]
     pub fn preview(&mut self, step: f64) -> &gfq_core::Nodal<3> {
-        self.solver.preview(step)
+        self.integrator.preview(step)
     }
 
     /// The flow through the sides, at the time reached.
     pub fn edge_flows(&self) -> impl Iterator<Item = EdgeFlow<'_>> {
-        let (mesh, law, time) = (self.mesh(), self.solver.law(), self.time());
-        law.sides.as_flattened().iter().flat_map(move |side| {
+        let (mesh, sides, time) = (self.mesh(), &self.integrator.model().sides, self.time());
+        sides.all.as_flattened().iter().flat_map(move |side| {
             let (axis, end, nodes) = (side.axis, side.end, side.nodes.iter().enumerate());
             let open = nodes.take(if side.is_closed() { 0 } else { usize::MAX });
             open.filter(|(along, _)| !side.kind(*along).is_closed()).map(move |(along, node)| {
-                let inside = Node { state: side.water(node), fields: node.fields };
-                let state = law.forced_state(gfq_core::Edge::new(axis, end, along, time), &inside);
+                let (inside, width) = node.channel(side.water(node), self.dry_depth());
+                let edge = gfq_core::Edge::new(axis, end, along, time);
+                let state = sides.state_outside(edge, &inside, width).map(|it| width * it);
                 EdgeFlow {
                     boundary: side.kind(along),
                     position: Position::of(&node.site, mesh),
@@ -56,7 +57,7 @@ impl Simulation {
     /// The middle of the element that gained the most energy beyond what flowed into it, in the step
     /// just taken. `step` is the length of that step.
     pub fn energy_source(&self, step: f64) -> Position {
-        let (mesh, gravity) = (self.mesh(), self.solver.law().equations.physics.gravity);
+        let (mesh, gravity) = (self.mesh(), self.integrator.model().law.equations.physics.gravity);
         let ([columns, rows], n) =
             ([Axis::X, Axis::Y].map(|axis| mesh.cells(axis)), mesh.basis().degree() + 1);
         let states = [Store::Previous, Store::State];

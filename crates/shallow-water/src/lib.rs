@@ -33,24 +33,42 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[macro_use]
+mod macros;
+
+mod assembly;
+mod bed_steps;
+mod boundaries;
 mod boundary;
+mod dry_land;
+mod energy;
 mod equilibrium;
 mod error;
 mod forcing;
 mod gauge;
 mod inspection;
 mod law;
+mod limiter;
 mod model;
+mod paper;
 mod problem;
+mod safe_flux;
 mod section;
 mod sharing;
 mod simulation;
+mod sources;
 mod spectrum;
+mod stabiliser;
+mod stage;
 mod steady;
+mod subgrid;
+mod surroundings;
+mod terrain;
+mod tuning;
 
 pub use boundary::{Boundaries, Boundary, Signal};
 pub use equilibrium::{Equilibrium, Regime};
-pub use error::{Error, Position};
+pub use error::{Error, InvalidSetting, Position};
 pub use forcing::{Drive, Forcing, Frames, Inflow};
 pub use gfq_core::{
     Abandoned, Axis, End, Extended, Frame, Mesh, MeshError, Metric, Progress, Quadrature, Ranks,
@@ -63,3 +81,4 @@ pub use model::{
 pub use problem::Problem;
 pub use simulation::{Budget, Simulation};
 pub use steady::solve_steady;
+pub use terrain::{Ranges, Terrain};

@@ -118,7 +118,7 @@ pub enum BedSlope {
     ///
     /// Paper, eq. (47).
     Analytic,
-    /// From the bed's polynomial, but in the plain source -g h ∇b of the standard scheme, which
+    /// From the bed's polynomial, but in the unmodified source -g h ∇b of the standard scheme, which
     /// does not keep lakes at rest.
     Unbalanced,
 }
@@ -148,7 +148,7 @@ pub enum Entropy {
     /// No correction.
     #[default]
     None,
-    /// Each element's energy changes only by its balance and by the dissipation on its faces.
+    /// Each element's energy changes only by its balance and by the dissipation on its faces. It is not in the paper.
     Dissipative,
     /// Each element's energy changes only by its balance.
     ///
@@ -162,10 +162,11 @@ pub enum Entropy {
 pub enum EntropyBalance {
     /// The one that the global flux implies. It keeps discrete steady states.
     ///
-    /// Paper, eq. (66).
+    /// Paper, eq. (66). Here and in eq. (65), we add the work of the dissipation to the entropy flux of eq. (64).
     #[default]
     GlobalFlux,
-    /// Energy flux in, less energy flux out, less friction. It conserves the total energy.
+    /// Energy flux in, less energy flux out, less friction. With [`Entropy::Conservative`] the total energy changes
+    /// only by boundaries, friction and forcing, but for flat elements and those in which the limiter acts.
     ///
     /// Paper, eq. (65).
     Analytic,

@@ -1,19 +1,28 @@
 //! A problem as its user states it, and the checks that it must pass.
 
-use gfq_core::{Axis, Basis, End, Mesh, Nodal, Scalar, Settings, Site, Solver};
+use std::sync::Arc;
 
-use crate::law::equations::{BED, CORIOLIS, Equations, FIELDS, SLOPE, fields};
-use crate::law::{Drives, ShallowWater, Side, Subcell};
-use crate::{
-    BedSlope, Boundaries, Boundary, Entropy, Error, Flux, Forcing, Ground, Limiter, Physics,
-    Position, Scheme, Water,
+use gfq_core::{
+    Axis, Basis, End, Integrator, MAX_NODES, Mesh, Metric, Nodal, Scalar, Settings, Site,
 };
 
-/// Water shallower than this share of an element's width is dry.
-const DRY_DEPTH: f64 = 1e-10;
-/// Beds on the two sides of a face that differ by less than this share of the relief are one bed.
+use crate::assembly::ShallowWater;
+use crate::boundaries::side::{Side, lattice_index};
+use crate::law::Law;
+use crate::paper::equations::{BED, CORIOLIS, Equations, FIELDS, SLOPE, fields};
+use crate::subgrid::building::Relief;
+use crate::subgrid::record::Record;
+use crate::subgrid::tables::Tables;
+use crate::terrain::Terrain;
+use crate::tuning::DRY_DEPTH;
+use crate::{
+    BedSlope, Boundaries, Boundary, Entropy, Error, Flux, Forcing, Ground, InvalidSetting, Limiter,
+    Physics, Position, Scheme, Water,
+};
+
+/// Beds on the two sides of a face that differ by less than this fraction of the relief are one bed.
 pub(crate) const ROUND_OFF_STEP: f64 = 1e-13;
-/// Two periodic sides may differ in direction and length by this share.
+/// Two periodic sides may differ in direction and length by this fraction.
 const SEAM: f64 = 1e-7;
 
 /// All that a [`Simulation`](crate::Simulation) starts from.
@@ -32,6 +41,7 @@ pub struct Problem {
     /// The state on each side before any perturbation.
     unperturbed_edges: Option<[[Vec<[f64; 3]>; 2]; 2]>,
     invalid_ground: Option<Position>,
+    relief: Option<Arc<Relief>>,
 }
 
 impl Problem {
@@ -59,7 +69,42 @@ impl Problem {
             state,
             unperturbed_edges: None,
             invalid_ground,
+            relief: None,
         }
+    }
+
+    /// Gives the problem the `terrain` between its nodes. It needs the limiter.
+    ///
+    /// Where the nodes resolve that, or the water so far is too deep for the difference to matter, nothing changes.
+    /// Nor does it in an element in which the terrain is not a number somewhere.
+    /// Elsewhere each subcell gets a table of its volume, and each interface one of its wet section. The bed of such a
+    /// node becomes the mean of its subcell, and its h the subcell's volume over its area. That is found from the
+    /// initial `water` at a place over a bed, which is asked for at a few places in each subcell. Its first
+    /// argument is the bed and the water that the node has had so far.
+    pub fn set_terrain(
+        &mut self,
+        terrain: Arc<dyn Terrain>,
+        water: impl Fn((f64, Water), [f64; 2], f64) -> Water,
+    ) {
+        let relief = Relief::new(terrain, &self.mesh, &self.fields, &self.state);
+        for site in self.mesh.held_sites().filter(|_| !relief.is_empty()) {
+            let (Some(subcell), mut fields) =
+                (relief.subcell(site.index), self.fields.get(site.index))
+            else {
+                continue;
+            };
+            let node = (fields[BED], self.water(site.index));
+            [_, fields[BED]] = subcell.volume.top_and_mean();
+            self.fields.set(site.index, fields);
+            self.state
+                .set(site.index, subcell.filled(|(place, bed)| water(node, place, bed)).into());
+        }
+        self.relief = Some(Arc::new(relief));
+    }
+
+    /// Whether that has given tables to any subcell that this rank holds.
+    pub fn has_tables(&self) -> bool {
+        self.relief.as_ref().is_some_and(|relief| relief.has_tables())
     }
 
     /// The mesh.
@@ -87,6 +132,23 @@ impl Problem {
         self.set_water(at);
     }
 
+    /// Like [`Problem::perturb`], but `at` gives what is added to the surface, to u and to v. Dry land stays dry.
+    pub fn raise(&mut self, mut at: impl FnMut(&Site, f64) -> [f64; 3]) {
+        let relief = self.relief.clone();
+        self.perturb(|site, bed, water| {
+            let [rise, u, v] = at(site, bed);
+            let h = match relief.as_ref().and_then(|it| it.subcell(site.index)) {
+                _ if water.h <= 0.0 => return Water::default(),
+                Some(it) if rise != 0.0 => {
+                    it.volume.depths().at(it.volume.pool(water.h, 0.0).level + rise)[0]
+                }
+                _ => (water.h + rise).max(0.0),
+            };
+            let growth = h / water.h;
+            Water { h, hu: water.hu * growth + h * u, hv: water.hv * growth + h * v }
+        });
+    }
+
     fn edge_nodes(&self, axis: Axis, end: End) -> impl Iterator<Item = [usize; 2]> + use<> {
         let (shape, a) = (self.mesh.shape(), axis as usize);
         let count = if self.mesh.axes().contains(&axis) { shape[1 - a] } else { 0 };
@@ -96,7 +158,7 @@ impl Problem {
     fn edge_states(&self) -> [[Vec<[f64; 3]>; 2]; 2] {
         let states = |axis, end| {
             let mut numbers = Vec::new();
-            // If another rank has failed, starting the simulation says so.
+            // A rank that is abandoned stays so, and starting the simulation says that it is.
             let _ = self.mesh.collect(&self.state, self.edge_nodes(axis, end), &mut numbers);
             numbers.as_chunks().0.to_vec()
         };
@@ -121,13 +183,13 @@ impl Problem {
     fn settings(&self) -> Result<Settings, Error> {
         let positive = |value: f64| value > 0.0 && value.is_finite();
         if !positive(self.physics.gravity) || !positive(self.scheme.cfl) {
-            return Err(Error::Setting("gravity and the CFL number must be positive"));
+            return Err(InvalidSetting::GravityOrCfl.into());
         }
         let Boundaries { left, right, bottom, top } = &self.boundaries;
         let [left, right, bottom, top] =
             [left, right, bottom, top].map(|side| matches!(side, Boundary::Periodic));
         if left != right || (bottom != top && self.mesh.is_planar()) {
-            return Err(Error::Setting("a periodic side needs a periodic opposite side"));
+            return Err(InvalidSetting::LonePeriodicSide.into());
         }
         for (&axis, _) in self.mesh.axes().iter().zip([left, bottom]).filter(|(_, is)| *is) {
             let normal =
@@ -153,7 +215,7 @@ impl Problem {
         Ok(settings)
     }
 
-    pub(crate) fn into_solver(mut self) -> Result<Solver<ShallowWater, 3, FIELDS>, Error> {
+    pub(crate) fn into_integrator(mut self) -> Result<Integrator<ShallowWater, 3, FIELDS>, Error> {
         let settings = self.settings()?;
         if let Some(position) = self.invalid_ground {
             return Err(Error::Ground(position));
@@ -185,27 +247,53 @@ impl Problem {
             self.join_beds(axis, settings.periodic[axis as usize], ROUND_OFF_STEP * relief);
         }
         if self.scheme.bed_slope != BedSlope::Analytic {
-            self.mesh.axes().iter().for_each(|&axis| self.interpolate_slopes(axis));
-            self.turn_slopes();
+            self.interpolate_slopes();
         }
-        let (physics, bed_slope, planar) =
-            (self.physics, self.scheme.bed_slope, self.mesh.is_planar());
-        let equations =
-            Equations { physics, bed_slope, planar, rotates: largest_coriolis > 0.0, dry_depth };
-        let sides = self.sides()?;
-        let mut law = ShallowWater {
-            equations,
-            scheme: self.scheme,
-            is_closed: sides.as_flattened().iter().all(Side::is_closed),
-            drives: Drives::new(self.forcing, &self.mesh)?,
-            sides,
-            subcells: Subcell::all_of(self.mesh.basis()),
-            largest_coriolis,
-            widths: mean_widths,
+        let (planar, rotates) = (self.mesh.is_planar(), largest_coriolis > 0.0);
+        let equations = Equations {
+            planar,
+            rotates,
+            dry_depth,
+            ..Equations::on_line(&self.physics, self.scheme.bed_slope)
         };
-        law.read_sides(&self.mesh, &self.state)?;
-        law.prepare(0.0)?;
-        Ok(Solver::new(law, self.mesh, self.state, self.fields, settings))
+        let (flux, is_limited) = (self.scheme.flux, self.scheme.limiter == Limiter::Auto);
+        let law = Law { equations, flux, is_limited, largest_coriolis, widths: mean_widths };
+        let (mut sides, mut tables) = (self.sides()?, None);
+        if let Some(relief) = self.relief.take().filter(|_| is_limited)
+            && self.mesh.ranks().largest([f64::from(!relief.is_empty())])? == [1.0]
+        {
+            let data = Arc::new(relief.records(
+                (&self.mesh, settings.simd),
+                &self.fields,
+                settings.periodic,
+            ));
+            let inflows =
+                self.forcing.inflows.iter().flat_map(|inflow| inflow.cover.iter().copied());
+            let on_sides = sides
+                .as_flattened()
+                .iter()
+                .flat_map(|side| &side.nodes)
+                .map(|it| (it.site.index, it.cover));
+            let found = Tables {
+                partly_fed: Arc::new(
+                    inflows.chain(on_sides).filter(|it| it.1 < 1.0 - 1e-6).map(|it| it.0).collect(),
+                ),
+                law,
+                record: Record::of(&self.mesh),
+                data,
+                terrain: relief.terrain.clone(),
+            };
+            sides
+                .as_flattened_mut()
+                .iter_mut()
+                .try_for_each(|side| side.take_tables(&self.mesh, &found))?;
+            tables = Some(found);
+        }
+        let mut model =
+            ShallowWater::new(law, &self.scheme, sides, (self.forcing, tables), &self.mesh)?;
+        model.sides.read(&self.mesh, &self.state)?;
+        model.prepare(0.0)?;
+        Ok(Integrator::new(model, self.mesh, self.state, self.fields, settings))
     }
 
     /// The least and the mean true width of the elements, along each axis.
@@ -221,75 +309,47 @@ impl Problem {
         ]
     }
 
-    /// Makes the true gradient of the bed from its slopes in the chart.
-    fn turn_slopes(&mut self) {
-        for site in self.mesh.held_sites() {
-            let Some(metric) = self.mesh.metric(site.index) else { return };
-            let mut fields = self.fields.get(site.index);
-            let chart =
-                [fields[SLOPE], if self.mesh.is_planar() { fields[SLOPE + 1] } else { 0.0 }];
-            for d in 0..2 {
-                let [first, second] = metric.normals.map(|normal| normal[d]);
-                fields[SLOPE + d] =
-                    (first * chart[0] + second * chart[1]) * metric.inverse_jacobian;
-            }
-            self.fields.set(site.index, fields);
-        }
-    }
-
-    /// Calls `visit` with the lattice nodes of every line of every element along an axis.
-    fn for_each_line(
-        &mut self,
-        axis: Axis,
-        mut visit: impl FnMut(&mut Self, &dyn Fn(usize) -> [usize; 2]),
-    ) {
-        let (shape, n) = (self.mesh.shape(), self.mesh.basis().degree() + 1);
-        let strides = lattice_index(axis, n, 1);
-        for row in (0..shape[1]).step_by(strides[1]) {
-            let columns = if self.mesh.holds([0, row]) { shape[0] } else { 0 };
-            for column in (0..columns).step_by(strides[0]) {
-                visit(self, &|i| {
-                    if axis == Axis::X { [column + i, row] } else { [column, row + i] }
-                });
-            }
-        }
-    }
-
     /// Removes steps on faces that are only round-off, so that those faces take the quick path.
     fn join_beds(&mut self, axis: Axis, periodic: bool, tolerance: f64) {
-        let (a, length) = (axis as usize, self.mesh.shape()[axis as usize]);
-        self.for_each_line(axis, |problem, node| {
-            let (first, mut before) = (node(0), node(0));
-            before[a] = (first[a] + length - 1) % length;
-            if !problem.mesh.holds(before) {
-                return;
+        let (mesh, a, n) = (&self.mesh, axis as usize, self.mesh.basis().degree() + 1);
+        let (shape, strides) = (mesh.shape(), lattice_index(axis, n, 1));
+        for row in (0..shape[1]).step_by(strides[1]).filter(|&row| mesh.holds([0, row])) {
+            for first in (0..shape[0]).step_by(strides[0]).map(|column| [column, row]) {
+                let before =
+                    lattice_index(axis, (first[a] + shape[a] - 1) % shape[a], first[1 - a]);
+                if (first[a] > 0 || periodic) && mesh.holds(before) {
+                    let (mut fields, other) =
+                        (self.fields.get(first), self.fields.get(before)[BED]);
+                    fields[BED] =
+                        if (fields[BED] - other).abs() <= tolerance { other } else { fields[BED] };
+                    self.fields.set(first, fields);
+                }
             }
-            let (mut fields, other) = (problem.fields.get(first), problem.fields.get(before)[BED]);
-            if (first[a] > 0 || periodic) && (fields[BED] - other).abs() <= tolerance {
-                fields[BED] = other;
-                problem.fields.set(first, fields);
-            }
-        });
+        }
     }
 
-    fn interpolate_slopes(&mut self, axis: Axis) {
-        let (basis, width) = (self.mesh.basis().clone(), self.mesh.width(axis));
-        let mut beds = vec![0.0; basis.degree() + 1];
-        self.for_each_line(axis, |problem, node| {
-            beds.iter_mut()
-                .enumerate()
-                .for_each(|(i, bed)| *bed = problem.fields.get(node(i))[BED]);
-            for i in 0..beds.len() {
-                let mut fields = problem.fields.get(node(i));
-                fields[SLOPE + axis as usize] = slope_at(&basis, &beds, i) / width;
-                problem.fields.set(node(i), fields);
+    /// Gives each node the true gradient of its element's polynomial through the beds.
+    fn interpolate_slopes(&mut self) {
+        let (mesh, n, mut beds) = (&self.mesh, self.mesh.basis().degree() + 1, [0.0; MAX_NODES]);
+        for Site { index, .. } in mesh.held_sites() {
+            let (mut fields, mut chart) = (self.fields.get(index), [0.0; 2]);
+            for &axis in mesh.axes() {
+                let (a, own) = (axis as usize, index[axis as usize] % n);
+                let node = |i: usize| lattice_index(axis, index[a] - own + i, index[1 - a]);
+                (0..n).for_each(|i| beds[i] = self.fields.get(node(i))[BED]);
+                chart[a] = slope_at(mesh.basis(), &beds, own) / mesh.width(axis);
+                fields[SLOPE + a] = chart[a];
             }
-        });
+            if let Some(Metric { normals: [first, second], inverse_jacobian, .. }) =
+                mesh.metric(index)
+            {
+                let true_slope =
+                    |d: usize| (first[d] * chart[0] + second[d] * chart[1]) * inverse_jacobian;
+                (fields[SLOPE], fields[SLOPE + 1]) = (true_slope(0), true_slope(1));
+            }
+            self.fields.set(index, fields);
+        }
     }
-}
-
-pub(crate) fn lattice_index(axis: Axis, across: usize, along: usize) -> [usize; 2] {
-    if axis == Axis::X { [across, along] } else { [along, across] }
 }
 
 /// The slope at node `i` of the polynomial through `beds`, on an element of unit width.

@@ -4,14 +4,17 @@
 //! moves by the dissipation of its fluxes. There a section reads the fluxes on the element's faces,
 //! so that a steady flow is the same through every section across it.
 
-use gfq_core::{Axis, Basis, Dynamics, Edge, End, MAX_NODES, Mesh, Node};
+use gfq_core::{Axis, Basis, Edge, End, HyperbolicLaw, MAX_NODES, Mesh, Node};
 
-use crate::law::{DISCHARGE, VOLUME_OUT, ramp};
-use crate::problem::lattice_index;
+use crate::boundaries::side::lattice_index;
+use crate::paper::equations::DISCHARGE;
+use crate::tuning::ramp;
 use crate::{Boundary, Simulation, Water};
 
-/// An element is read from its faces as their fluxes differ from its nodes' by these shares of the largest.
+/// An element is read from its faces as their fluxes differ from its nodes' by these fractions of the largest...
 const MISMATCH_RAMP: [f64; 2] = [3e-3, 1e-2];
+/// ...or as the flow through a row of its nodes differs by these from what the faces and continuity leave for it.
+const IMBALANCE_RAMP: [f64; 2] = [3e-4, 1e-3];
 /// A section may lie this many elements beyond a mapped mesh, whose edges only come near the true ones.
 const BEYOND_EDGE: f64 = 0.1;
 /// The halvings by which it finds a seam, or where it leaves that mesh.
@@ -43,8 +46,8 @@ impl FaceFlow<'_> {
     /// The two fluxes along axis `a`, at a fraction of the way across it.
     fn ends(&self, a: usize, across: f64) -> [f64; 2] {
         let lines = &self.fluxes[a];
-        let share = |line| if lines.len() > 1 { self.basis.lagrange(line, across) } else { 1.0 };
-        [0, 1].map(|end| lines.iter().enumerate().map(|(line, it)| share(line) * it[end]).sum())
+        let weight = |line| if lines.len() > 1 { self.basis.lagrange(line, across) } else { 1.0 };
+        [0, 1].map(|end| lines.iter().enumerate().map(|(line, it)| weight(line) * it[end]).sum())
     }
 
     /// At these fractions of the element.
@@ -80,8 +83,8 @@ impl Simulation {
         let ([columns, rows], mut elements) = (axes.map(|axis| mesh.cells(axis)), Vec::new());
         for [start, end] in self.chords(from, to).into_iter().map(|chord| chord.map(passed)) {
             let count = 4.0 * (end[0] - start[0]).abs().max((end[1] - start[1]).abs()).ceil() + 1.0;
-            for share in (0..=count as usize).map(|k| k as f64 / count) {
-                let [i, j] = [0, 1].map(|a| (start[a] + share * (end[a] - start[a])) as usize);
+            for fraction in (0..=count as usize).map(|k| k as f64 / count) {
+                let [i, j] = [0, 1].map(|a| (start[a] + fraction * (end[a] - start[a])) as usize);
                 let (i, j) = (i.min(columns - 1) + 2 * columns, j.min(rows - 1) + 2 * rows);
                 // It reads both sides of a face that it runs along, and their neighbours.
                 elements.extend(
@@ -99,8 +102,11 @@ impl Simulation {
         if !mesh.is_mapped() {
             return vec![[from, to]];
         }
-        let find = |share: f64| {
-            (share, mesh.locate([0, 1].map(|a| from[a] + share * (to[a] - from[a])), BEYOND_EDGE))
+        let find = |fraction: f64| {
+            (
+                fraction,
+                mesh.locate([0, 1].map(|a| from[a] + fraction * (to[a] - from[a])), BEYOND_EDGE),
+            )
         };
         if !mesh.is_planar() {
             return Vec::from_iter(find(0.0).1.map(|point| [point; 2]));
@@ -134,7 +140,7 @@ impl Simulation {
         let (mesh, way) = (self.mesh(), [to[0] - from[0], to[1] - from[1]]);
         let axes = [Axis::X, Axis::Y];
         let normal = if mesh.is_planar() { [way[1], -way[0]] } else { [1.0, 0.0] };
-        let place = |share: f64| [0, 1].map(|a| from[a] + share * way[a]);
+        let place = |fraction: f64| [0, 1].map(|a| from[a] + fraction * way[a]);
         let hair = 1e-6 * mesh.width(Axis::X).min(mesh.width(Axis::Y))
             / libm::hypot(normal[0], normal[1]).max(f64::MIN_POSITIVE);
         let piece = |start: f64, length: f64, shift: f64| {
@@ -156,13 +162,13 @@ impl Simulation {
             integrate(rule, length, |along| {
                 let fractions = [0, 1].map(|a| passed(place(start + along))[a] - cell[a] as f64);
                 let [along_x, along_y] = [0, 1].map(|a| {
-                    let share = |k| {
+                    let weight = |k| {
                         if counts[a] > 1 { mesh.basis().lagrange(k, fractions[a]) } else { 1.0 }
                     };
-                    Vec::from_iter((0..counts[a]).map(share))
+                    Vec::from_iter((0..counts[a]).map(weight))
                 });
-                let shares = along_y.iter().flat_map(|b| along_x.iter().map(move |a| a * b));
-                let smooth: f64 = shares.zip(&nodal).map(|(share, value)| share * value).sum();
+                let weights = along_y.iter().flat_map(|b| along_x.iter().map(move |a| a * b));
+                let smooth: f64 = weights.zip(&nodal).map(|(weight, value)| weight * value).sum();
                 let [x, y] = faces.at(fractions);
                 smooth + faces.blending * (x * normal[0] + y * normal[1] - smooth)
             })
@@ -180,32 +186,81 @@ impl Simulation {
         cuts.windows(2).flat_map(both).sum()
     }
 
-    /// Of the element whose first node is `first`.
+    /// By axis and line, the fluxes on the two faces of the element whose first node is `first`.
+    fn face_fluxes(&self, first: [usize; 2]) -> [Vec<[f64; 2]>; 2] {
+        let mesh = self.mesh();
+        [Axis::X, Axis::Y].map(|axis| {
+            let (a, lines) = (axis as usize, mesh.weights(Axis::Y).len());
+            let flux = |line: usize, end: End| {
+                let along = first[a] + end as usize * mesh.basis().degree();
+                self.face_flux(axis, end, lattice_index(axis, along, first[1 - a] + line))
+            };
+            let lines = (0..lines).filter(|_| mesh.axes().contains(&axis));
+            lines.map(|line| [End::Low, End::High].map(|end| flux(line, end))).collect()
+        })
+    }
+
+    /// Of that element.
     fn face_flow<'a>(&'a self, first: [usize; 2], rule: &'a Basis) -> FaceFlow<'a> {
-        let (mesh, mut fluxes) = (self.mesh(), [Vec::new(), Vec::new()]);
-        let (mut largest, mut mismatch) = (f64::MIN_POSITIVE, 0.0_f64);
-        for &axis in mesh.axes() {
-            let a = axis as usize;
-            for line in 0..mesh.weights(Axis::Y).len() {
-                fluxes[a].push([End::Low, End::High].map(|end| {
-                    let along = first[a] + end as usize * mesh.basis().degree();
-                    let index = lattice_index(axis, along, first[1 - a] + line);
-                    let flux = self.face_flux(axis, end, index);
-                    largest = largest.max(flux.abs());
-                    mismatch =
-                        mismatch.max((flux - in_chart(mesh, axis, index, self.water(index))).abs());
-                    flux
-                }));
-            }
+        let (mesh, fluxes) = (self.mesh(), self.face_fluxes(first));
+        let (basis, weights, widths) =
+            (mesh.basis(), mesh.weights(Axis::Y), [Axis::X, Axis::Y].map(|it| mesh.width(it)));
+        let mut flow = FaceFlow { basis, rule, widths, fluxes, blending: 1.0 };
+        if self.volume(first).is_some() {
+            return flow;
         }
-        let widths = [Axis::X, Axis::Y].map(|axis| mesh.width(axis));
-        let blending = ramp((mismatch / largest).min(1.0), MISMATCH_RAMP);
-        FaceFlow { basis: mesh.basis(), rule, widths, fluxes, blending }
+        let largest = flow
+            .fluxes
+            .iter()
+            .flatten()
+            .flatten()
+            .fold(f64::MIN_POSITIVE, |most, it| it.abs().max(most));
+        let (n, mut mismatch, mut imbalance) = (basis.nodes().len(), 0_f64, 0_f64);
+        for (&axis, i) in mesh.axes().iter().flat_map(|axis| (0..n).map(move |i| (axis, i))) {
+            let (a, mut sum) = (axis as usize, 0.0);
+            for (line, weight) in weights.iter().enumerate() {
+                let (index, own) = (
+                    lattice_index(axis, first[a] + i, first[1 - a] + line),
+                    lattice_index(axis, i, line),
+                );
+                let excess = in_chart(mesh, axis, index, self.water(index))
+                    - flow.at(own.map(|k| basis.nodes()[k]))[a];
+                mismatch = mismatch.max(if i % (n - 1) == 0 { excess.abs() } else { 0.0 });
+                sum += weight * excess;
+            }
+            imbalance = imbalance.max(sum.abs());
+        }
+        // An element that fills unevenly has an imbalance of an eighth of its width times the change in
+        // divergence from one element to the next. Twice that is allowed.
+        let divergence = |fluxes: &[Vec<[f64; 2]>; 2]| -> f64 {
+            let of_axis = |a: usize| {
+                fluxes[a]
+                    .iter()
+                    .zip(weights)
+                    .map(move |([low, high], w)| w * (high - low) / widths[a])
+            };
+            of_axis(0).chain(of_axis(1)).sum()
+        };
+        let neighbours = mesh.axes().iter().flat_map(|&axis| {
+            let (a, count) = (axis as usize, mesh.shape()[axis as usize]);
+            let starts = [first[a].checked_sub(n), Some(first[a] + n).filter(|&it| it < count)];
+            starts
+                .into_iter()
+                .flatten()
+                .map(move |start| (a, lattice_index(axis, start, first[1 - a])))
+        });
+        let change = |(a, other): (usize, _)| {
+            widths[a] * (divergence(&self.face_fluxes(other)) - divergence(&flow.fluxes)).abs()
+        };
+        let imbalance = imbalance - neighbours.map(change).fold(0.0, f64::max) / 4.0;
+        flow.blending = ramp(mismatch.min(largest) / largest, MISMATCH_RAMP)
+            .max(ramp(imbalance.clamp(0.0, largest) / largest, IMBALANCE_RAMP));
+        flow
     }
 
     /// The scheme's flux of water along an axis of the chart, at a node on one `end` of its element.
     fn face_flux(&self, axis: Axis, end: End, index: [usize; 2]) -> f64 {
-        let (law, a) = (self.solver.law(), axis as usize);
+        let (model, a) = (self.integrator.model(), axis as usize);
         let frame = self.mesh().frame(axis, index);
         let length = frame.map_or(1.0, |frame| frame.length());
         let node = |index| {
@@ -213,20 +268,32 @@ impl Simulation {
             Node { state: frame.map_or(state, |frame| frame.enter(DISCHARGE, state)), fields }
         };
         let (own, across, count) = (node(index), index[1 - a], self.mesh().shape()[a]);
-        let kind = law.sides[a][end as usize].kind(across);
+        let kind = model.sides.all[a][end as usize].kind(across);
         if index[a] == end as usize * (count - 1) && !matches!(kind, Boundary::Periodic) {
             if kind.is_closed() {
                 return 0.0;
             }
             let edge = Edge::new(axis, end, across, self.time());
-            return end.outward()
-                * length
-                * law.outflow(edge, &own, law.forced_state(edge, &own))[VOLUME_OUT];
+            return end.outward() * length * model.sides.mass_out(edge, &own);
         }
         let next = (index[a] + if end == End::High { 1 } else { count - 1 }) % count;
-        let other = node(lattice_index(axis, next, across));
+        let beyond = lattice_index(axis, next, across);
+        let other = node(beyond);
         let [left, right] = if end == End::High { [&own, &other] } else { [&other, &own] };
+        if let Some(section) =
+            self.tables().and_then(|it| it.section(self.mesh(), index, (axis, end)))
+        {
+            let volumes = if end == End::High { [index, beyond] } else { [beyond, index] }
+                .map(|it| self.volume_or_flat(it));
+            let states = [left.state, right.state];
+            return length
+                * model
+                    .law
+                    .equations
+                    .across_section(axis, (&section, volumes.each_ref()), states)
+                    .1[0][0];
+        }
         length
-            * (own.state[1 + a] + law.face(axis, left, right).fluctuations()[1 - end as usize][0])
+            * (own.state[1 + a] + model.law.numerical_flux(axis, left, right).fluctuation(end)[0])
     }
 }

@@ -1,12 +1,12 @@
 //! A problem on its way through time.
 
-use gfq_core::{Abandoned, Axis, Breakdown, Mesh, Progress, Site, Solver};
+use gfq_core::{Abandoned, Axis, Breakdown, Integrator, Mesh, Progress, Site};
+use serde::{Deserialize, Serialize};
 
-use crate::law::equations::{BED, FIELDS};
-use crate::law::{
-    ENERGY_ADDED, ENERGY_OUT, FRICTION_LOSS, INFILTRATED, ShallowWater, VOLUME_ADDED, VOLUME_OUT,
-};
-use crate::sharing::{BUDGET, SHOW, STEP, Store};
+use crate::assembly::ShallowWater;
+use crate::paper::equations::{BED, FIELDS};
+use crate::subgrid::table::{Pool, Volume};
+use crate::subgrid::tables::Tables;
 use crate::{Error, Position, Problem, Water};
 
 /// The totals of a simulation. `volume + volume_out` is constant; so, but for the scheme's own
@@ -34,11 +34,28 @@ pub struct Budget {
     pub energy_added: f64,
 }
 
+/// What the leading rank tells the others to do with it.
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Command {
+    Step { target: f64 },
+    Budget,
+    Show { time: Option<f64> },
+}
+
+/// What they lend it, in order. The [tables](crate::subgrid::tables::LENT_AS) follow.
+#[derive(Clone, Copy)]
+pub(crate) enum Store {
+    State,
+    Previous,
+    Fields,
+    Extra,
+}
+
 /// A shallow water flow that advances in time.
 ///
 /// Large 2D meshes use the threads of the current rayon pool. Results do not depend on their number.
 pub struct Simulation {
-    pub(crate) solver: Solver<ShallowWater, 3, FIELDS>,
+    pub(crate) integrator: Integrator<ShallowWater, 3, FIELDS>,
     /// The time within the last step at which the watched elements stand, if they do.
     shown: Option<f64>,
 }
@@ -46,12 +63,12 @@ pub struct Simulation {
 impl Simulation {
     /// Checks a problem, and puts it at time zero.
     pub fn new(problem: Problem) -> Result<Self, Error> {
-        Ok(Self { solver: problem.into_solver()?, shown: None })
+        Ok(Self { integrator: problem.into_integrator()?, shown: None })
     }
 
     /// The mesh.
     pub fn mesh(&self) -> &Mesh {
-        self.solver.mesh()
+        self.integrator.mesh()
     }
 
     /// The time reached.
@@ -61,7 +78,7 @@ impl Simulation {
 
     /// How far the run has come. `least` is the least depth so far, and the `active` elements are the wet ones.
     pub fn progress(&self) -> Progress {
-        self.solver.progress()
+        self.integrator.progress()
     }
 
     /// The water at a lattice node. Panics if the mesh has no such node.
@@ -70,10 +87,66 @@ impl Simulation {
         self.water_in(Store::State, index)
     }
 
-    /// The bed at a lattice node. Panics if the mesh has no such node.
+    #[inline]
+    pub(crate) fn water_in(&self, store: Store, index: [usize; 2]) -> Water {
+        let states = if let Store::Previous = store {
+            self.integrator.previous()
+        } else {
+            self.integrator.state()
+        };
+        self.mesh().read(states, store as usize, index).into()
+    }
+
+    #[inline]
+    pub(crate) fn fields(&self, index: [usize; 2]) -> [f64; FIELDS] {
+        self.mesh().read(self.integrator.fields(), Store::Fields as usize, index)
+    }
+
+    /// The bed at a lattice node, so that h plus it is the surface. Panics if the mesh has no such node.
+    ///
+    /// Over [terrain](Problem::set_terrain) that is finer than the nodes, h is a subcell's volume over its area.
+    /// While the subcell is partly wet, this then lies below its [mean](Simulation::mean_bed), and follows the water.
     #[inline]
     pub fn bed(&self, index: [usize; 2]) -> f64 {
+        match self.volume(index).map(|volume| (volume, self.water(index).h)) {
+            Some((volume, h)) if h > 0.0 => volume.pool(h, 0.0).level - h,
+            _ => self.mean_bed(index),
+        }
+    }
+
+    /// The bed at a lattice node when all its subcell is wet or dry. It never changes.
+    #[inline]
+    pub fn mean_bed(&self, index: [usize; 2]) -> f64 {
         self.fields(index)[BED]
+    }
+
+    /// The surface at a lattice node if its water had the depth `h`. With none, it is the lowest point of its subcell.
+    pub fn surface_at(&self, index: [usize; 2], h: f64) -> f64 {
+        self.pool(index, h).level
+    }
+
+    /// The inverse of that.
+    pub fn depth_under(&self, index: [usize; 2], surface: f64) -> f64 {
+        self.volume_or_flat(index).depths().at(surface)[0]
+    }
+
+    #[inline]
+    pub(crate) fn tables(&self) -> Option<&Tables> {
+        self.integrator.model().tables.as_ref()
+    }
+
+    /// That of a lattice node's subcell, unless it is flat.
+    #[inline]
+    pub(crate) fn volume(&self, index: [usize; 2]) -> Option<Volume<f64>> {
+        self.tables()?.volume(self.mesh(), index)
+    }
+
+    pub(crate) fn volume_or_flat(&self, index: [usize; 2]) -> Volume<f64> {
+        self.volume(index).unwrap_or_else(|| Volume::flat(self.mean_bed(index)))
+    }
+
+    pub(crate) fn pool(&self, index: [usize; 2], h: f64) -> Pool<f64> {
+        self.volume_or_flat(index).pool(h, self.dry_depth())
     }
 
     /// The bed and the water at any point, from the polynomials of its element.
@@ -90,18 +163,18 @@ impl Simulation {
     }
 
     pub(crate) fn dry_depth(&self) -> f64 {
-        self.solver.law().equations.dry_depth
+        self.integrator.model().law.equations.dry_depth
     }
 
     fn sample_from(&self, point: [f64; 2], inside: [f64; 2]) -> (f64, Water) {
         let stencil = self.mesh().stencil(point, inside);
         let dry_depth = self.dry_depth();
         let mut sums = [0.0; 4];
-        for (index, share) in stencil.clone() {
+        for (index, weight) in stencil.clone() {
             let Water { h, hu, hv } = self.water(index);
             sums.iter_mut()
                 .zip([self.bed(index), h, hu, hv])
-                .for_each(|(sum, value)| *sum += share * value);
+                .for_each(|(sum, value)| *sum += weight * value);
         }
         let [bed, h, hu, hv] = sums;
         if h > 0.0 && stencil.clone().all(|(index, _)| self.water(index).h > dry_depth) {
@@ -112,83 +185,67 @@ impl Simulation {
     }
 
     /// The totals now. What has left is counted only if [`Scheme::budget`](crate::Scheme::budget) is set.
+    /// They are NaN if the mesh is shared and another rank has failed.
     pub fn budget(&self) -> Budget {
-        let gravity = self.solver.law().equations.physics.gravity;
-        let (mesh, mut rows) = (self.mesh(), Vec::new());
-        mesh.ranks().order(&[BUDGET]);
-        // Row by row, so that the number of ranks changes no bit.
-        let (mut sums, last) = ([CompensatedSum::default(); 3], mesh.shape()[0] - 1);
-        for site in mesh.own_sites() {
-            let water = self.water(site.index);
-            let parts =
-                [water.h, water.energy(self.bed(site.index), gravity), water.energy(0.0, 0.0)];
-            sums.iter_mut().zip(parts).for_each(|(sum, part)| sum.add(site.weight * part));
-            if site.index[0] == last {
-                rows.extend(std::mem::take(&mut sums).map(|it| it.sum));
-            }
-        }
-        // If another rank has failed, the next step says so.
-        let _ = mesh.ranks().pool(&mut rows);
-        rows.iter().enumerate().for_each(|(k, &part)| sums[k % 3].add(part));
-        let [volume, energy, kinetic_energy] = sums.map(|it| it.sum);
-        let Progress { ledger, sources, .. } = self.progress();
+        self.mesh().ranks().command(Command::Budget);
+        let totals = self.integrator.sum(&self.integrator.model().energy);
+        let ([volume, energy, kinetic_energy, _], terms) =
+            (totals.unwrap_or([f64::NAN; 4]), self.progress().budget());
         Budget {
             volume,
             energy,
             kinetic_energy,
-            volume_out: ledger[VOLUME_OUT],
-            energy_out: ledger[ENERGY_OUT],
-            friction_loss: ledger[FRICTION_LOSS],
-            volume_added: sources[VOLUME_ADDED],
-            volume_infiltrated: sources[INFILTRATED],
-            energy_added: sources[ENERGY_ADDED],
+            volume_out: terms.mass_out,
+            energy_out: terms.entropy_out,
+            friction_loss: terms.entropy_dissipated,
+            volume_added: terms.mass_added,
+            volume_infiltrated: terms.mass_removed,
+            energy_added: terms.entropy_added,
         }
     }
 
     /// Takes one step towards `target`, landing on it exactly when it is within reach.
     pub fn step(&mut self, target: f64) -> Result<(), Error> {
-        self.mesh().ranks().order(&[STEP, target]);
+        self.mesh().ranks().command(Command::Step { target });
         let (time, mut latest) = (self.time(), Ok(target));
         if time < target {
-            self.solver.update_law(|law, _, _| latest = law.prepare(time));
+            latest = self.integrator.update_model(|model, _, _| model.prepare(time));
         }
-        // One rank may be unable to read a file that the others can.
-        let unread =
-            if let Err(Error::Forcing(text)) = &latest { Some(text.clone()) } else { None };
-        if self.solver.law().drives.is_some() {
-            self.mesh()
-                .ranks()
-                .first_text(unread)?
-                .map_or(Ok(()), |text| Err(Error::Forcing(text)))?;
+        if self.integrator.model().drives.is_some() {
+            // One rank may be unable to read a file that the others can.
+            let unread =
+                if let Err(Error::Forcing(text)) = &latest { Some(text.clone()) } else { None };
+            if let Some(text) = self.mesh().ranks().gather(unread)?.into_iter().flatten().next() {
+                return Err(Error::Forcing(text));
+            }
         }
-        self.solver.step(target.min(latest?)).map_err(|breakdown| self.explain(breakdown))?;
+        if let Err(breakdown) = self.integrator.step(target.min(latest?)) {
+            return Err(self.explain(breakdown)?);
+        }
         Ok(self.read_sides()?)
     }
 
     fn read_sides(&mut self) -> Result<(), Abandoned> {
-        let mut outcome = Ok(());
-        self.solver.update_law(|law, mesh, state| outcome = law.read_sides(mesh, state));
-        outcome
+        self.integrator.update_model(|model, mesh, state| model.sides.read(mesh, state))
     }
 
     /// Sets the elements, each as its column and row, that [`Simulation::read_at`] can put back in time.
     pub fn watch(&mut self, elements: impl IntoIterator<Item = [usize; 2]>) {
-        self.solver.watch(elements);
+        self.integrator.watch(elements);
     }
 
     /// Calls `read` with the watched elements as they were at a `time` within the step just taken, so
     /// that steps need not land on it. At any other time, it reads the water as it is now.
     pub fn read_at<R>(&mut self, time: f64, read: impl FnOnce(&Self) -> R) -> R {
-        self.mesh().ranks().order(&[SHOW, time]);
         self.show(Some(time));
         let found = read(self);
-        self.mesh().ranks().order(&[SHOW]);
         self.show(None);
         found
     }
 
     pub(crate) fn show(&mut self, time: Option<f64>) {
-        let is_shown = self.solver.show(time);
+        self.mesh().ranks().command(Command::Show { time });
+        let is_shown = self.integrator.show(time);
         self.shown = time.filter(|_| is_shown);
     }
 
@@ -204,19 +261,21 @@ impl Simulation {
     /// scheme, provided that the boundaries or friction let disturbances die.
     pub fn settle(&mut self) -> Result<(), Error> {
         const MOST_CROSSINGS: usize = 2000;
-        let gravity = self.solver.law().equations.physics.gravity;
+        let gravity = self.integrator.model().law.equations.physics.gravity;
         let deepest = |simulation: &Self| {
             let depth = |site: Site| simulation.water(site.index).h;
             simulation.largest(depth).map(|depth| depth.max(simulation.dry_depth()))
         };
         let [start, end] = match self.mesh().metric([0; 2]) {
-            Some(_) => [0.0, self.solver.law().widths[0] * self.mesh().cells(Axis::X) as f64],
+            Some(_) => {
+                [0.0, self.integrator.model().law.widths[0] * self.mesh().cells(Axis::X) as f64]
+            }
             None => self.mesh().extent(Axis::X),
         };
         let most_steps = 100 * self.mesh().shape()[0] * self.mesh().basis().degree();
         let (mut depth, mut last_change) = (deepest(self)?, f64::INFINITY);
         for _ in 0..MOST_CROSSINGS {
-            let (before, celerity) = (self.solver.state().clone(), (depth * gravity).sqrt());
+            let (before, celerity) = (self.integrator.state().clone(), (depth * gravity).sqrt());
             let target = self.time() + (end - start) / celerity;
             // A channel that fills is crossed far sooner than its first waves would.
             (0..most_steps).try_for_each(|_| self.step(target))?;
@@ -246,12 +305,12 @@ impl Simulation {
     /// Dry nodes lose their discharge.
     pub fn restore(&mut self, progress: Progress, mut water: impl FnMut(&Site) -> Water) {
         let (mesh, dry_depth) = (self.mesh().clone(), self.dry_depth());
-        self.solver.restore(progress, |state| {
+        self.integrator.restore(progress, |state| {
             let all = mesh.sites().map(|site| (site.index, water(&site).still_if_dry(dry_depth)));
             all.filter(|&(index, _)| mesh.holds(index))
                 .for_each(|(index, it)| state.set(index, it.into()));
         });
-        // If another rank has failed, the next step says so.
+        // A rank that is abandoned stays so, and the next step says that it is.
         let _ = self.read_sides();
     }
 
@@ -262,48 +321,32 @@ impl Simulation {
     }
 
     /// The place of the first node with the highest `badness`, and that.
-    fn worst(&self, badness: impl Fn(&Site) -> f64) -> (Position, f64) {
+    fn worst(&self, badness: impl Fn(&Site) -> f64) -> Result<(Position, f64), Abandoned> {
         let mesh = self.mesh();
         let worse = |a: [f64; 3], b: [f64; 3]| if b[0].total_cmp(&a[0]).is_gt() { b } else { a };
         let own = mesh.own_sites().map(|site| [badness(&site), site.x, site.y]).reduce(worse);
-        let mut all = Vec::from_iter(own.into_iter().flatten());
-        let _ = mesh.ranks().pool(&mut all);
-        let [badness, x, y] = all.as_chunks().0.iter().copied().reduce(worse).unwrap_or_default();
-        (Position { x, y: mesh.is_planar().then_some(y) }, badness)
+        let [badness, x, y] =
+            mesh.ranks().gather(own)?.into_iter().flatten().reduce(worse).unwrap_or_default();
+        Ok((Position { x, y: mesh.is_planar().then_some(y) }, badness))
     }
 
-    fn explain(&self, breakdown: Breakdown) -> Error {
-        let rejected = |site: &Site| self.solver.rejected().get(site.index);
+    fn explain(&self, breakdown: Breakdown) -> Result<Error, Abandoned> {
+        let rejected = |site: &Site| self.integrator.rejected().get(site.index);
         let time = match breakdown {
             Breakdown::Inadmissible { time } => time,
-            Breakdown::Abandoned(cause) => return cause.into(),
+            Breakdown::Abandoned(cause) => return Err(cause),
             _ => {
                 let speed =
                     |site: &Site| self.water(site.index).velocity().iter().map(|it| it.abs()).sum();
-                return Error::Stalled { time: self.time(), position: self.worst(speed).0 };
+                return Ok(Error::Stalled { time: self.time(), position: self.worst(speed)?.0 });
             }
         };
         let is_broken =
             |site: &Site| f64::from(!rejected(site).iter().all(|value| value.is_finite()));
-        match (self.worst(is_broken), self.worst(|site| -rejected(site)[0])) {
+        Ok(match (self.worst(is_broken)?, self.worst(|site| -rejected(site)[0])?) {
             ((position, 1.0), _) => Error::NotFinite { time, position },
             (_, (position, lack)) if lack > 0.0 => Error::NegativeDepth { time, position },
-            _ => Error::NotFinite { time, position: self.worst(|site| rejected(site)[1].abs()).0 },
-        }
-    }
-}
-
-/// Kahan's sum, so that totals over millions of nodes show drifts of the size of round-off.
-#[derive(Clone, Copy, Default)]
-struct CompensatedSum {
-    sum: f64,
-    lost: f64,
-}
-
-impl CompensatedSum {
-    fn add(&mut self, value: f64) {
-        let corrected = value - self.lost;
-        let sum = self.sum + corrected;
-        (self.lost, self.sum) = ((sum - self.sum) - corrected, sum);
+            _ => Error::NotFinite { time, position: self.worst(|site| rejected(site)[1].abs())?.0 },
+        })
     }
 }

@@ -21,12 +21,12 @@ impl Problem {
         let sites = Vec::from_iter(simulation.mesh().sites());
         let base =
             Vec::from_iter(sites.iter().map(|it| <[f64; 3]>::from(simulation.water(it.index))));
-        let gravity = simulation.solver.law().equations.physics.gravity;
+        let gravity = simulation.integrator.model().law.equations.physics.gravity;
         let celerity = (gravity * base.iter().map(|it| it[0]).fold(0.0, f64::max)).sqrt();
         // The time in which a wave crosses an element. A shorter step loses digits of the change in
         // rounding, but a sink takes only what the step can bear, so it needs one.
-        let step =
-            simulation.solver.law().widths[0] / celerity * if may_drain { 1e-3 } else { 1.0 };
+        let step = simulation.integrator.model().law.widths[0] / celerity
+            * if may_drain { 1e-3 } else { 1.0 };
         let (units, mut columns) = ([1.0, celerity, celerity], Vec::new());
         for (node, v) in (0..3 * sites.len()).map(|unknown| (unknown / 3, unknown % 3)) {
             let mut central_difference = |nudge: f64| {

@@ -3,9 +3,9 @@
 use gfq_core::{Axis, Basis, End, Mesh, Scalar, solve_steady_element};
 
 use crate::equilibrium::critical_depth;
-use crate::law::equations::{BED, CORIOLIS, DRAG, Equations, Node, SLOPE, fields};
+use crate::paper::equations::{BED, CORIOLIS, DRAG, Equations, Node, SLOPE, fields};
 use crate::problem::{ROUND_OFF_STEP, slope_at};
-use crate::{BedSlope, Error, Ground, Physics, Position, Water};
+use crate::{BedSlope, Error, Ground, InvalidSetting, Physics, Position, Water};
 
 /// A depth this close to the critical one, relatively, belongs to either branch.
 const NEARLY_CRITICAL: f64 = 1e-6;
@@ -26,22 +26,16 @@ pub fn solve_steady<T: Scalar>(
 ) -> Result<(), Error> {
     let (cells, n) = (mesh.cells(Axis::X), mesh.basis().degree() + 1);
     if nodes.len() != cells * n || control > cells {
-        return Err(Error::Setting("the nodes or the control face do not fit the mesh"));
+        return Err(InvalidSetting::SteadyNodes.into());
     }
     if mesh.is_planar() && mesh.metric([0; 2]).is_some() {
-        return Err(Error::Setting("a steady flow cannot be followed along a curved row"));
+        return Err(InvalidSetting::CurvedRow.into());
     }
     let [start, end] = mesh.extent(Axis::X).map(T::from);
     let marcher = Marcher {
         mesh,
-        equations: Equations {
-            physics: *physics,
-            bed_slope,
-            planar: false,
-            rotates: true,
-            dry_depth: 0.0,
-        },
-        basis: Basis::new(n - 1).map_err(|_| Error::Setting("the degree is out of range"))?,
+        equations: Equations::on_line(physics, bed_slope),
+        basis: Basis::new(n - 1).expect("a mesh has a valid degree"),
         width: (end - start) / T::from(cells as f64),
         step_tolerance: ROUND_OFF_STEP
             * nodes.iter().map(|(ground, _)| ground.bed.abs().to_f64()).fold(0.0, f64::max),

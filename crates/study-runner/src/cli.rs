@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
-use gfq_case::unstable::{Choice, TEMPLATES};
-use gfq_case::{Format, Norm};
+use clap::{Args, Parser, Subcommand, value_parser};
+use gfq_case::{Format, Norm, TEMPLATES};
+use gfq_input::Choice;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -43,57 +43,8 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// List the built-in experiments
-    List,
-    /// Run experiments and judge their claims
-    #[command(
-        after_help = "Examples:\n  gfq reproduce all\n  gfq reproduce fig10 fig11 --set constants.w=0.1\n  gfq reproduce mine.toml --out results"
-    )]
-    Reproduce {
-        /// Built-in experiments or experiment files; or `all`, the paper's `figures`, or the `rates` of convergence
-        #[arg(required = true, value_name = "NAME")]
-        names: Vec<String>,
-        /// The folder in which each experiment gets its own [default: reports, or out/reports where
-        /// --set would change a whole report]
-        #[arg(long)]
-        out: Option<PathBuf>,
-        /// Leave the curves of data files out of the pictures, which then hold only gfq's results
-        #[arg(long)]
-        shareable: bool,
-        /// Do not run the controls, which check that claims fail when the physics is wrong
-        #[arg(long)]
-        no_controls: bool,
-        /// Judge the paper's claims under every reading of what it leaves open, as `all` does
-        #[arg(long)]
-        readings: bool,
-        /// Write the points of each panel of curves, as panel-N.csv
-        #[arg(long)]
-        curves: bool,
-        /// How tables are printed. Unless as text, all else goes to standard error
-        #[arg(long, default_value = "text", value_parser = one_of(FORMATS))]
-        format: Format,
-        /// Print every repetition of each claim, and every control
-        #[arg(long, short)]
-        verbose: bool,
-        #[command(flatten)]
-        common: Common,
-    },
-    /// Compare two folders of reports: verdicts, then orders, then other numbers
-    #[command(
-        after_help = "Example:\n  gfq reproduce all --out new && gfq diff reports new\n\nExit status: 0 they agree to round-off, 1 they differ, 2 bad input."
-    )]
-    Diff {
-        /// A folder that `gfq reproduce` wrote, or one experiment's folder in it
-        old: PathBuf,
-        /// The same, after a change
-        new: PathBuf,
-        /// Markdown suits a pull request
-        #[arg(long, value_enum, default_value_t)]
-        format: DiffFormat,
-        /// List every change, not only the largest of each experiment
-        #[arg(long, short)]
-        verbose: bool,
-    },
+    #[command(flatten)]
+    Study(Study),
     /// Advance a case in time
     #[command(
         after_help = "Examples:\n  gfq run river.toml --set scheme.degree=4\n  gfq run river.toml --out river --resume"
@@ -148,7 +99,7 @@ pub enum Command {
         /// The file to write. It must not exist yet
         file: PathBuf,
         /// A pulse on a 1D stream, a river with its flood plain, a flood in a street, or a storm on a coast
-        #[arg(long, default_value = TEMPLATES[0].0, value_parser = TEMPLATES.map(|(kind, _)| kind))]
+        #[arg(long, default_value = TEMPLATES[0].0, value_parser = PossibleValuesParser::new(TEMPLATES.iter().map(|it| it.0)))]
         kind: String,
     },
     /// Print a completion script for a shell
@@ -158,11 +109,79 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
-#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
-pub enum DiffFormat {
-    #[default]
-    Text,
-    Markdown,
+/// The commands that every program has, whatever its law.
+#[derive(Subcommand)]
+pub enum Study {
+    /// List the program's experiments
+    List,
+    /// Run experiments and judge their claims
+    #[command(
+        after_help = "Examples:\n  gfq reproduce all\n  gfq reproduce fig10 fig11 --set constants.w=0.1\n  gfq reproduce mine.toml --out results"
+    )]
+    Reproduce {
+        /// Built-in experiments or experiment files; or `all`, the paper's `figures`, or the `rates` of convergence
+        #[arg(required = true, value_name = "NAME")]
+        names: Vec<String>,
+        /// The folder in which each experiment gets its own [default: reports, or out/reports where
+        /// --set would change a whole report]
+        #[arg(long)]
+        out: Option<PathBuf>,
+        /// Leave the curves of data files out of the pictures, which then hold only gfq's results
+        #[arg(long)]
+        shareable: bool,
+        /// Do not run the controls, which check that claims fail when the physics is wrong
+        #[arg(long)]
+        no_controls: bool,
+        /// Judge the paper's claims under every reading of what it leaves open, as `all` does
+        #[arg(long)]
+        readings: bool,
+        /// Write the points of each panel of curves, as panel-N.csv
+        #[arg(long)]
+        curves: bool,
+        /// How tables are printed. Unless as text, all else goes to standard error
+        #[arg(long, default_value = "text", value_parser = one_of(FORMATS))]
+        format: Format,
+        /// Print every repetition of each claim, and every control
+        #[arg(long, short)]
+        verbose: bool,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Compare two folders of reports: verdicts, then orders, then other numbers
+    #[command(
+        after_help = "Example:\n  gfq reproduce all --out new && gfq diff reports new\n\nExit status: 0 they agree to round-off, 1 they differ, 2 bad input."
+    )]
+    Diff {
+        /// A folder that `reproduce` wrote, or one experiment's folder in it
+        old: PathBuf,
+        /// The same, after a change
+        new: PathBuf,
+        /// Markdown suits a pull request
+        #[arg(long, default_value = "text", value_parser = one_of(&[("text", Format::Text), ("markdown", Format::Markdown)]))]
+        format: Format,
+        /// List every change, not only the largest of each experiment
+        #[arg(long, short)]
+        verbose: bool,
+    },
+}
+
+/// The command line of a program for another law, without what only gfq has.
+pub fn of_other_law(name: &str) -> clap::Command {
+    let plain = |command: clap::Command| command.after_help(None::<&str>);
+    let reproduce = |command| {
+        plain(command)
+            .mut_arg("names", |it| it.help("The program's experiments or other experiment files; or `all`, or the `rates` of convergence"))
+            .mut_arg("data", |it| it.hide(true))
+            .mut_arg("shareable", |it| it.hide(true))
+    };
+    Study::augment_subcommands(clap::Command::new("program"))
+        .bin_name(name)
+        .about("Experiments with a balance law, and their claims")
+        .after_help("Exit status: 0 done, 1 a claim failed, a run broke down or reports differ, 2 bad input.")
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .mut_subcommand("reproduce", reproduce)
+        .mut_subcommand("diff", plain)
 }
 
 /// A case, and where its results go.

@@ -5,15 +5,17 @@ use std::io::{ErrorKind, Write};
 use std::path::Path;
 
 use clap::CommandFactory;
-use gfq_case::unstable::{Document, TEMPLATES, create_folder, shared, thread_pool};
-use gfq_case::{Case, Draft, Error, Format, Meshes, TEMPLATE, Terminal};
+use gfq_case::threads::thread_pool;
+use gfq_case::{Case, Draft, Format, Meshes, TEMPLATE, TEMPLATES, Terminal};
 use gfq_core::Ranks;
+use gfq_formats::atomic::create_folder;
+use gfq_input::{Document, Error};
 
-use crate::cli::{Cli, Command, Common, Job};
+use crate::cli::{Cli, Command, Common, Job, Study};
 use crate::console::Console;
 use crate::diff::Difference;
 use crate::failure::Failure;
-use crate::study;
+use crate::study::{self, Program};
 
 /// Carries out a command. Its results for the terminal go into `text`, even if it then fails.
 pub fn execute(command: &Command, ranks: &Ranks, text: &mut String) -> Result<(), Failure> {
@@ -23,7 +25,7 @@ pub fn execute(command: &Command, ranks: &Ranks, text: &mut String) -> Result<()
             if *resume { case.resume(&job.out, &console) } else { case.run(&job.out, &console) }
         })?,
         _ if ranks.count() > 1 => return Err(Failure::NotShared),
-        Command::List => study::list()?,
+        Command::Study(command) => return study(command, &Program::gfq(), ranks, text),
         Command::New { file, kind } => write_template(file, kind)?,
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -51,12 +53,25 @@ pub fn execute(command: &Command, ranks: &Ranks, text: &mut String) -> Result<()
         Command::Spectrum { job } => {
             with_case(job, ranks, |case| case.spectrum(&job.out, &Terminal))?
         }
-        Command::Diff { old, new, format, verbose } => {
+    };
+    Ok(())
+}
+
+/// The same for the commands that serve any law.
+pub fn study(
+    command: &Study,
+    program: &Program,
+    ranks: &Ranks,
+    text: &mut String,
+) -> Result<(), Failure> {
+    match command {
+        Study::List => Ok(study::list(program).map(|list| *text = list)?),
+        Study::Diff { old, new, format, verbose } => {
             let difference = Difference::between(old, new)?;
             *text = difference.describe(*format, *verbose);
-            return if difference.is_round_off() { Ok(()) } else { Err(Failure::ReportsDiffer) };
+            if difference.is_round_off() { Ok(()) } else { Err(Failure::ReportsDiffer) }
         }
-        Command::Reproduce {
+        Study::Reproduce {
             names,
             out,
             shareable,
@@ -77,6 +92,7 @@ pub fn execute(command: &Command, ranks: &Ranks, text: &mut String) -> Result<()
                 "reports"
             }));
             let options = study::Options {
+                program,
                 out,
                 data_folder: common.data.as_deref(),
                 overrides: &overrides,
@@ -88,10 +104,9 @@ pub fn execute(command: &Command, ranks: &Ranks, text: &mut String) -> Result<()
                 verbose: *verbose,
             };
             let failed = on_threads(common, ranks, || study::reproduce(names, &options, text))?;
-            return if failed.is_empty() { Ok(()) } else { Err(Failure::Experiments(failed)) };
+            if failed.is_empty() { Ok(()) } else { Err(Failure::Experiments(failed)) }
         }
-    };
-    Ok(())
+    }
 }
 
 fn on_threads<T: Send>(
@@ -118,7 +133,7 @@ fn with_case<T: Display>(
         }
         Ok(format!(
             "{}results are in {}\n",
-            work(&shared(draft.check()?, ranks.clone()))?,
+            work(&draft.check()?.shared_among(ranks.clone()))?,
             job.out.display()
         ))
     })
@@ -126,7 +141,7 @@ fn with_case<T: Display>(
 
 fn write_template(path: &Path, kind: &str) -> Result<String, Failure> {
     let text = TEMPLATES.iter().find(|(name, _)| *name == kind).map_or(TEMPLATE, |(_, text)| text);
-    path.parent().map_or(Ok(()), create_folder)?;
+    path.parent().map_or(Ok(()), create_folder).map_err(Error::from)?;
     match std::fs::File::create_new(path).and_then(|mut file| file.write_all(text.as_bytes())) {
         Ok(()) => Ok(format!("wrote {0}; try `gfq run {0}`\n", path.display())),
         Err(cause) if cause.kind() == ErrorKind::AlreadyExists => Err(Failure::Exists(path.into())),

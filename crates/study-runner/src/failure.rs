@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use gfq_case::ErrorKind;
+use gfq_input::ErrorKind;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
     #[error(transparent)]
-    Case(#[from] gfq_case::Error),
+    Case(#[from] gfq_input::Error),
     #[error("these experiments fail: {}", .0.join(", "))]
     Experiments(Vec<String>),
     /// What differs has been printed.

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
+use gfq_input::{Places, Samples};
 use gfq_shallow_water::{Axis, Mesh};
 
 use crate::fingerprint::Fingerprint;
-use crate::samples::{Places, Samples};
 
 const AXES: [(Axis, &str); 2] = [(Axis::X, "x"), (Axis::Y, "y")];
 /// Within this, a point is at a node, and samples reach the end of the domain.
@@ -30,14 +30,14 @@ pub struct Array {
 impl Array {
     /// Finds where samples lie, or says what is wrong with them.
     pub fn place(samples: &Samples, mesh: &Mesh) -> Result<Self, String> {
-        let Samples { values, columns, places } = samples;
-        if *columns < 2 || values.is_empty() || !values.len().is_multiple_of(*columns) {
+        let (values, columns, places) = samples.parts();
+        if columns < 2 || values.is_empty() || !values.len().is_multiple_of(columns) {
             return Err(
                 "an array needs whole rows of two or more values; give a constant as a number"
                     .into(),
             );
         }
-        let shape @ [_, rows] = [*columns, values.len() / columns];
+        let shape @ [_, rows] = [columns, values.len() / columns];
         if rows > 1 && !mesh.is_planar() {
             return Err(format!(
                 "the array has {rows} rows, but the case is 1D; give one row, or the domain a y"
@@ -109,7 +109,7 @@ impl Array {
     }
 }
 
-/// The indices of the samples on either side of `at`, and the share of the second.
+/// The indices of the samples on either side of `at`, and the fraction of the second.
 fn neighbours((places, is_falling): &(Vec<f64>, bool), at: f64) -> (usize, usize, f64) {
     let Some(last) = places.len().checked_sub(1) else { return (0, 0, 0.0) };
     let next = places.partition_point(|&place| place <= at);

@@ -1,11 +1,10 @@
 //! `[boundary]`: what lies beyond each side.
 
+use gfq_input::{Choice, Coordinate, Expression, Node, Place, Result, Table, choices};
+
 use super::context::Context;
 use super::domain::Domain;
 use super::file::{SERIES_KEYS, SeriesFile};
-use crate::document::{Choice, Node, Place, Table, choices};
-use crate::error::Result;
-use crate::expression::{Coordinate, Expression};
 
 pub const KEYS: &[&str] = &["left", "right", "bottom", "top", "all"];
 
@@ -187,14 +186,14 @@ impl Boundary {
             Kind::Wave => BoundaryKind::Wave { value: value()? },
             Kind::Flow => BoundaryKind::Flow { value: value()? },
             Kind::Normal => BoundaryKind::Normal {
-                slope: node.get("slope").map(|node| context.positive(node)).transpose()?,
+                slope: node.get("slope").map(|node| context.scope.positive(node)).transpose()?,
             },
             Kind::Discharge => {
                 let depth = node.get("depth").map(|node| Signal::read_depth(node, context));
                 BoundaryKind::Discharge { depth: depth.transpose()?, value: value()? }
             }
         };
-        let within = node.get("where").map(|node| context.timeless(node)).transpose()?;
+        let within = node.get("where").map(|node| context.scope.timeless(node)).transpose()?;
         Ok(Self { kind, within, place: node.place().clone() })
     }
 }
@@ -231,7 +230,7 @@ impl Signal {
         if node.is_table() {
             return Self::read_series(&node.table(SERIES_KEYS)?, context);
         }
-        let source = SignalSource::Expression(context.expression(node, &[])?);
+        let source = SignalSource::Expression(context.scope.expression(node, &[])?);
         Ok(Self { source, place: node.place().clone() })
     }
 
@@ -267,7 +266,7 @@ impl Signal {
     fn read_depth(node: &Node, context: &Context) -> Result<Self> {
         let depth = Self::read(node, context)?;
         if depth.constant().is_some() {
-            context.positive(node)?;
+            context.scope.positive(node)?;
         }
         Ok(depth)
     }

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use gfq_input::{Document, Node, Result, Scope, Sections};
+
 use super::boundary::{self, Boundaries, BoundaryKind};
 use super::context::Context;
 use super::domain::{self, Domain};
@@ -12,15 +14,12 @@ use super::physics::{self, Physics};
 use super::scheme::{self, Scheme};
 use super::state::{self, Balance, Perturbation, State};
 use super::time::{self, Time};
-use crate::document::{Document, Node, Sections};
-use crate::error::Result;
-use crate::expression::Scope;
 
 /// A commented case that runs as it is.
 pub const TEMPLATE: &str = include_str!("../../templates/pulse.toml");
 
-/// More such cases, by their kinds.
-pub const TEMPLATES: [(&str, &str); 4] = [
+/// That and more such cases, each with the name of its kind.
+pub const TEMPLATES: &[(&str, &str)] = &[
     ("pulse", TEMPLATE),
     ("river", include_str!("../../templates/river.toml")),
     ("flood", include_str!("../../templates/flood.toml")),
@@ -73,6 +72,8 @@ pub struct Case {
     pub(crate) bands: Option<usize>,
     /// Nor this: the processes that share a run.
     pub(crate) ranks: gfq_core::Ranks,
+    /// The work of each row of elements, by which they share the mesh. If it is empty they share it evenly.
+    pub(crate) work_of_rows: Vec<f64>,
 }
 
 impl Case {
@@ -95,11 +96,18 @@ impl Case {
 
         let named = |section| root.get(section).map_or(Ok(&[][..]), Node::entries);
         let (constants, fields) = (named("constants")?, named("fields")?);
-        let mut context = Context::new(constants, fields, [&domain, &physics], data_folder)?;
+        let mut context = Context::new(
+            constants,
+            fields,
+            [&domain, &physics],
+            Domain::coordinates(&domain),
+            data_folder,
+        )?;
         let domain = Domain::read(&domain, &context)?;
         context.mesh = Some(domain.mesh(Scheme::read_degree(&scheme, &context)?)?);
         let physics = Physics::read(&physics, &domain, &context)?;
         let scheme = Scheme::read(&scheme, &physics, &context)?;
+        scheme.check_crests(&physics)?;
         let time = Time::read(&time, &context)?;
         let output = Output::read(&output, &domain, &time, &context)?;
         let read_state = |table| State::read(table, &domain, physics.gravity, &context);
@@ -110,6 +118,7 @@ impl Case {
         Ok(Self {
             bands: None,
             ranks: Default::default(),
+            work_of_rows: Vec::new(),
             fields: from_data.into_iter().map(read_field).collect::<Result<_>>()?,
             field_formulas,
             forcing: Forcing::read(&forcing, &context)?,
@@ -126,6 +135,12 @@ impl Case {
             time,
             output,
         })
+    }
+
+    /// The same case, which [`Case::run`] and [`Case::resume`] share among `ranks`. All must then
+    /// [conclude](gfq_core::Ranks::conclude). The outcome of all but the first is empty.
+    pub fn shared_among(self, ranks: gfq_core::Ranks) -> Self {
+        Self { ranks, ..self }
     }
 
     /// A further field over this case's domain, as an experiment names for comparison.
@@ -149,8 +164,7 @@ impl Case {
 
     /// The end time, which only a run in time needs.
     pub(crate) fn end_time(&self) -> Result<f64> {
-        let advice = "the end time is missing; add `end = ...` under [time], or --set time.end=...";
-        self.time.end.ok_or_else(|| self.time.place.error(advice))
+        self.time.need_end()
     }
 
     /// When frames are written: at 0, at multiples of `every`, at `times` and at the end.
@@ -164,7 +178,7 @@ impl Case {
     }
 }
 
-fn check_format(document: &Document) -> Result<()> {
+pub(super) fn check_format(document: &Document) -> Result<()> {
     let Some(node) = document.get("format") else { return Ok(()) };
     match node.to::<i64>()? {
         1..=FORMAT => Ok(()),

@@ -1,13 +1,13 @@
 //! `[domain]`: the interval, rectangle, map or part of the sphere, and its cells.
 
+use gfq_formats::digits::brief;
 use gfq_formats::system::System;
+use gfq_input::{Node, Place, Result, Table};
 use gfq_shallow_water::{Mesh, MeshError};
 
 use super::context::Context;
+use super::crs::Crs;
 use super::map::{Map, MapSource};
-use crate::document::{Node, Place, Table, Value};
-use crate::error::Result;
-use crate::numbers::brief;
 
 pub const KEYS: &[&str] = &["x", "y", "cells", "origin", "crs", "map", "lon", "lat"];
 
@@ -45,13 +45,6 @@ pub enum Shape {
 pub struct Origin {
     pub lon: f64,
     pub lat: f64,
-}
-
-/// A map system, with its key's text.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Crs {
-    pub system: System,
-    pub written: String,
 }
 
 #[derive(Clone, Debug)]
@@ -147,7 +140,7 @@ impl Domain {
     fn counts(cells: &Node, axes: usize, context: &Context) -> Result<Vec<usize>> {
         match cells.items() {
             items if items.len() == axes => {
-                items.iter().map(|it| context.count(it, MAX_NODES)).collect()
+                items.iter().map(|it| context.scope.count(it, MAX_NODES)).collect()
             }
             _ if axes == 1 => Err(cells.expected("one number, unless `y` makes the case 2D")),
             _ => Err(cells.expected("two numbers in 2D, as in [50, 20]")),
@@ -230,7 +223,7 @@ impl Axis {
         let [start, end] = range.items() else {
             return Err(range.expected("its two ends, as in [0, 25]"));
         };
-        let (start, end) = (context.number(start)?, context.number(end)?);
+        let (start, end) = (context.scope.number(start)?, context.scope.number(end)?);
         if start >= end {
             let advice = "give two different ends, the lower first";
             return Err(range.error(format_args!("runs from {start:?} to {end:?}; {advice}")));
@@ -250,18 +243,8 @@ impl Axis {
         let inside = |x: f64| {
             turns.iter().map(|turn| x + turn).find(|it| (start - slack..=end + slack).contains(it))
         };
-        let position = context.checked(node, &wanted, |x| inside(x).is_some())?;
+        let position = context.scope.checked(node, &wanted, |x| inside(x).is_some())?;
         Ok(inside(position).unwrap_or(position).clamp(start, end))
-    }
-}
-
-impl Crs {
-    pub(super) fn read(node: &Node) -> Result<Self> {
-        let written: String = match node.value() {
-            Value::Integer(code) => format!("EPSG:{code}"),
-            _ => node.to()?,
-        };
-        Ok(Self { system: written.parse().map_err(|cause| node.error(cause))?, written })
     }
 }
 
@@ -270,8 +253,12 @@ impl Origin {
         let table = node.table(&["lon", "lat"])?;
         let (lon, lat) = (table.need("lon")?, table.need("lat")?);
         Ok(Self {
-            lon: context.checked(lon, "from -360 to 360 degrees", |lon| lon.abs() <= 360.0)?,
-            lat: context.checked(lat, "between -90 and 90 degrees", |lat| lat.abs() < 90.0)?,
+            lon: context
+                .scope
+                .checked(lon, "from -360 to 360 degrees", |lon| lon.abs() <= 360.0)?,
+            lat: context
+                .scope
+                .checked(lat, "between -90 and 90 degrees", |lat| lat.abs() < 90.0)?,
         })
     }
 }

@@ -2,12 +2,11 @@
 
 use std::sync::Arc;
 
+use gfq_input::{Elementary, Expression, Node, Place, Point, Result, Value};
+
 use super::array::Array;
-use super::context::{Context, out_of_range};
+use super::context::Context;
 use super::file::{FIELD_KEYS, FieldFile};
-use crate::document::{Node, Place, Value};
-use crate::error::Result;
-use crate::expression::{Elementary, Expression, Point};
 
 #[derive(Clone, Debug)]
 pub struct Field {
@@ -72,7 +71,7 @@ impl Field {
                 FieldSource::File(Box::new(FieldFile::read(&node.table(FIELD_KEYS)?, context)?));
             return Ok(Self { source, place: node.place().clone() });
         }
-        Ok(Self::of(context.expression(node, extras)?, node.place()))
+        Ok(Self::of(context.scope.expression(node, extras)?, node.place()))
     }
 
     /// A part of a state, which may use t and the bed.
@@ -83,7 +82,7 @@ impl Field {
     /// A field that does not change in time.
     pub(super) fn read_fixed(node: &Node, context: &Context) -> Result<Self> {
         if !node.is_data() {
-            return Ok(Self::of(context.timeless(node)?, node.place()));
+            return Ok(Self::of(context.scope.timeless(node)?, node.place()));
         }
         Self::read(node, &[], context)
     }
@@ -91,7 +90,7 @@ impl Field {
     /// Refuses a constant that fails the test. Other fields are checked once there are nodes.
     pub(super) fn checked(self, node: &Node, wanted: &str, test: fn(f64) -> bool) -> Result<Self> {
         match self.constant() {
-            Some(value) if !test(value) => Err(out_of_range(node, wanted, value)),
+            Some(value) if !test(value) => Err(node.out_of_range(wanted, value)),
             _ => Ok(self),
         }
     }

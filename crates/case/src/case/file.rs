@@ -2,14 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+pub use gfq_formats::Column;
 use gfq_formats::date::Zone;
+use gfq_input::{Error, ErrorKind, Node, Result, Table, Value, choices};
 
 use super::context::Context;
-use super::domain::Crs;
+use super::crs::Crs;
 use super::time::WrittenDate;
-use crate::document::{Node, Table, Value, choices};
-use crate::error::{Error, ErrorKind, Result};
-pub use gfq_formats::Column;
 
 #[rustfmt::skip]
 pub const FIELD_KEYS: &[&str] = &[
@@ -157,7 +156,7 @@ impl DataFile {
 pub fn column(table: &Table, key: &str, context: &Context) -> Result<Option<Column>> {
     let read = |node: &Node| match node.value() {
         Value::String(name) => Ok(Column::Name(name.clone())),
-        _ => context.count(node, MAX_COLUMN).map(Column::Number),
+        _ => context.scope.count(node, MAX_COLUMN).map(Column::Number),
     };
     table.get(key).map(read).transpose()
 }
@@ -166,18 +165,18 @@ impl FieldFile {
     pub(super) fn read(table: &Table, context: &Context) -> Result<Self> {
         let mut more = DataFile::read_all(table, context)?;
         Ok(Self {
-            outside: context.optional(table, "outside")?,
+            outside: context.scope.optional(table, "outside")?,
             polygons: table.optional("polygons")?,
             variable: table.optional("variable")?,
             column: column(table, "column", context)?,
             x_column: column(table, "x_column", context)?,
-            missing: context.optional(table, "missing")?,
-            fill: context.optional(table, "fill")?,
+            missing: context.scope.optional(table, "missing")?,
+            fill: context.scope.optional(table, "fill")?,
             positive: table.optional("positive")?,
-            scale: context.optional(table, "scale")?,
+            scale: context.scope.optional(table, "scale")?,
             crs: table.get("crs").map(Crs::read).transpose()?,
             is_scattered: table.or("scattered", false)?,
-            offset: context.optional(table, "offset")?.unwrap_or(0.0),
+            offset: context.scope.optional(table, "offset")?.unwrap_or(0.0),
             file: more.remove(0),
             more,
         })
@@ -191,7 +190,7 @@ impl SeriesFile {
         if let (Some(FileTime::Number(start)), Some(node)) = (&start, table.get("until"))
             && matches!(until, Some(FileTime::Number(_)))
         {
-            context.checked(node, "later than `start`", |until| until > *start)?;
+            context.scope.checked(node, "later than `start`", |until| until > *start)?;
         }
         let zone = |node: &Node| {
             let text: String = node.to()?;
@@ -205,10 +204,10 @@ impl SeriesFile {
             interval: table.optional("interval")?,
             date_order: table.optional("date_order")?,
             zone: table.get("zone").map(zone).transpose()?,
-            scale: context.optional(table, "scale")?,
-            offset: context.optional(table, "offset")?.unwrap_or(0.0),
-            missing: context.optional(table, "missing")?,
-            fill: context.optional(table, "fill")?,
+            scale: context.scope.optional(table, "scale")?,
+            offset: context.scope.optional(table, "offset")?.unwrap_or(0.0),
+            missing: context.scope.optional(table, "missing")?,
+            fill: context.scope.optional(table, "fill")?,
             after: table.get("after").map(|node| After::read(node, context)).transpose()?,
             file: DataFile::read(table, context)?,
         })
@@ -221,7 +220,7 @@ impl FileTime {
             // Digits alone are a number, which a dated file can still take for a date.
             Ok(date) if date.text.parse::<f64>().is_err() => Ok(Self::Date(date)),
             Err(error) if node.as_str().is_some_and(|text| text.contains(':')) => Err(error),
-            _ => context.number(node).map(Self::Number),
+            _ => context.scope.number(node).map(Self::Number),
         }
     }
 }
@@ -229,7 +228,7 @@ impl FileTime {
 impl After {
     fn read(node: &Node, context: &Context) -> Result<Self> {
         node.choice(&[("hold", Self::Hold), ("repeat", Self::Repeat)])
-            .or_else(|_| context.number(node).map(Self::Value))
+            .or_else(|_| context.scope.number(node).map(Self::Value))
             .map_err(|_| node.expected("\"hold\", \"repeat\" or a number"))
     }
 }

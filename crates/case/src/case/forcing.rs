@@ -1,13 +1,11 @@
 //! `[forcing]`: rain, infiltration, inflows, wind, air pressure and free sources.
 
-use super::FieldSource;
+use gfq_input::{Expression, Node, Place, Result, Table};
+
 use super::boundary::Signal;
 use super::context::Context;
-use super::field::Field;
+use super::field::{Field, FieldSource};
 use super::file::{FIELD_KEYS, FieldFile, SERIES_KEYS, SeriesFile};
-use crate::document::{Node, Place, Table};
-use crate::error::Result;
-use crate::expression::Expression;
 
 pub const KEYS: &[&str] =
     &["rain", "infiltration", "wind", "pressure", "inflows", "h", "hu", "hv", "manufactured"];
@@ -107,7 +105,7 @@ impl Inflow {
     fn read(node: &Node, context: &Context) -> Result<Self> {
         let table = node.table(&[&["where", "value"], SERIES_KEYS].concat())?;
         Ok(Self {
-            within: context.timeless(table.need("where")?)?,
+            within: context.scope.timeless(table.need("where")?)?,
             value: Signal::read_total(&table, context)?,
             place: node.place().clone(),
         })

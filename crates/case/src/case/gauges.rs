@@ -2,11 +2,12 @@
 
 use std::collections::HashSet;
 
+use gfq_input::{Node, Place, Result, Table};
+
 use super::context::Context;
-use super::domain::{Crs, Domain};
+use super::crs::Crs;
+use super::domain::Domain;
 use super::file::{Column, DataFile, SERIES_KEYS, SeriesFile, column};
-use crate::document::{Node, Place, Table};
-use crate::error::Result;
 
 pub const MAX_GAUGES: usize = 10_000;
 
@@ -78,7 +79,7 @@ pub fn read_gauges(
 ) -> Result<(Vec<Gauge>, Vec<GaugeFile>)> {
     let (mut gauges, mut files, mut names) = (Vec::new(), Vec::new(), HashSet::new());
     for node in listed(table, "gauges")? {
-        let reach = node.get("reach").map(|node| context.positive(node)).transpose()?;
+        let reach = node.get("reach").map(|node| context.scope.positive(node)).transpose()?;
         if node.get("file").or(node.get("data")).is_some() {
             let table =
                 node.table(&["file", "data", "source", "name", "observed", "crs", "reach"])?;
@@ -101,7 +102,7 @@ pub fn read_gauges(
             true => {
                 Ok(Observed::Series(SeriesFile::read(&node.table(SERIES_KEYS)?, context)?.into()))
             }
-            false => context.number(node).map(Observed::Peak),
+            false => context.scope.number(node).map(Observed::Peak),
         };
         gauges.push(Gauge {
             name: read_name(&table, &mut names)?,

@@ -1,12 +1,14 @@
 //! A case with its defaults filled in, in the shape of its TOML.
 
+use gfq_input::{Choice, Expression};
 use serde_json::{Value, json};
 
 use super::boundary::{Boundary, BoundaryKind, Signal, SignalSource};
 use super::checked::{Case, FORMAT};
+use super::crests::{Crest, CrestSource};
 use super::domain::{Axis, Domain, Shape};
 use super::field::{Field, FieldSource};
-use super::file::{After, Column, DataFile, FileTime, SeriesFile};
+use super::file::{After, Column, DataFile, FieldFile, FileTime, SeriesFile};
 use super::forcing::{Driver, Forcing};
 use super::gauges::{Observed, Section};
 use super::map::{Map, MapSource};
@@ -15,8 +17,6 @@ use super::physics::Physics;
 use super::scheme::{BedSampling, Scheme};
 use super::state::{Equilibrium, Flow, Head, Height, Motion, State};
 use super::time::TimeMethod;
-use crate::document::Choice;
-use crate::expression::Expression;
 
 impl Case {
     /// Written as TOML, this reads back as the same case.
@@ -40,7 +40,7 @@ impl Case {
             "constants": constants.collect::<Value>(),
             "fields": (!fields.is_empty()).then(|| Value::from_iter(fields)),
             "domain": domain(&self.domain),
-            "physics": physics(&self.physics),
+            "physics": physics(&self.physics, &self.domain),
             "initial": initial,
             "perturbation": perturbation,
             "exact": self.exact.as_ref().map(state),
@@ -89,13 +89,29 @@ fn domain(domain: &Domain) -> Value {
     })
 }
 
-fn physics(physics: &Physics) -> Value {
+fn crest(crest: &Crest, domain: &Domain) -> Value {
+    match &crest.source {
+        CrestSource::Points(points, value) if domain.y.is_none() => {
+            json!({ "points": Value::from_iter(points.iter().map(|it| it[0])), "value": value })
+        }
+        CrestSource::Points(points, value) => json!({ "points": points, "value": value }),
+        CrestSource::File(file, value) => {
+            let mut table = field_file(file);
+            table["value"] = json!(value);
+            table
+        }
+    }
+}
+
+fn physics(physics: &Physics, domain: &Domain) -> Value {
+    let crests = physics.crests.iter().map(|it| crest(it, domain));
     let friction = physics.friction.as_ref().map(|friction| {
         json!({ "law": friction.law.name(), "coefficient": field(&friction.coefficient) })
     });
     json!({
         "gravity": physics.gravity,
         "bed": field(&physics.bed),
+        "crests": (crests.len() > 0).then(|| crests.collect::<Value>()),
         "coriolis": field(&physics.coriolis),
         "friction": friction.unwrap_or("none".into()),
     })
@@ -106,7 +122,7 @@ fn scheme(scheme: &Scheme) -> Value {
         "degree": scheme.degree,
         "quadrature": scheme.quadrature.name(),
         "bed_slope": scheme.bed_slope.name(),
-        "bed_sampling": scheme.bed_sampling.unwrap_or(BedSampling::Mean).name(),
+        "bed_sampling": scheme.bed_sampling.unwrap_or(BedSampling::Subgrid).name(),
         "flux": scheme.flux.name(),
         "entropy": scheme.entropy.name(),
         "entropy_balance": scheme.entropy_balance.name(),
@@ -240,26 +256,30 @@ fn field(field: &Field) -> Value {
     match &field.source {
         FieldSource::Formula(formula) => expression(&formula.expression),
         FieldSource::Array(array) => json!({ "array": format!("{:016x}", array.fingerprint.0) }),
-        FieldSource::File(grid) => json!({
-            (path_key(&grid.file)): match &grid.more[..] {
-                [] => json!(grid.file.written),
-                more => [&grid.file].into_iter().chain(more).map(|it| &*it.written).collect(),
-            },
-            "outside": grid.outside,
-            "polygons": grid.polygons,
-            "source": grid.file.source,
-            "variable": grid.variable,
-            "column": grid.column.as_ref().map(column),
-            "x_column": grid.x_column.as_ref().map(column),
-            "missing": grid.missing,
-            "fill": grid.fill,
-            "positive": grid.positive.map(Choice::name),
-            "scale": grid.scale,
-            "offset": grid.offset,
-            "crs": grid.crs.as_ref().map(|crs| &crs.written),
-            "scattered": grid.is_scattered.then_some(true),
-        }),
+        FieldSource::File(grid) => field_file(grid),
     }
+}
+
+fn field_file(grid: &FieldFile) -> Value {
+    json!({
+        (path_key(&grid.file)): match &grid.more[..] {
+            [] => json!(grid.file.written),
+            more => [&grid.file].into_iter().chain(more).map(|it| &*it.written).collect(),
+        },
+        "outside": grid.outside,
+        "polygons": grid.polygons,
+        "source": grid.file.source,
+        "variable": grid.variable,
+        "column": grid.column.as_ref().map(column),
+        "x_column": grid.x_column.as_ref().map(column),
+        "missing": grid.missing,
+        "fill": grid.fill,
+        "positive": grid.positive.map(Choice::name),
+        "scale": grid.scale,
+        "offset": grid.offset,
+        "crs": grid.crs.as_ref().map(|crs| &crs.written),
+        "scattered": grid.is_scattered.then_some(true),
+    })
 }
 
 fn signal(signal: &Signal) -> Value {

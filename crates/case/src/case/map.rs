@@ -3,12 +3,10 @@
 use std::sync::Arc;
 
 use gfq_formats::corners::Corners;
+use gfq_input::{Coordinate, Error, Expression, Node, Place, Point, Result};
 
 use super::context::{Context, FRACTIONS};
 use super::file::DataFile;
-use crate::document::{Node, Place};
-use crate::error::{Error, Result};
-use crate::expression::{Coordinate, Expression, Point};
 
 /// The places on each side by which the box around a map is found.
 const OUTLINE: u32 = 4096;
@@ -44,7 +42,7 @@ impl Map {
         }
         let fractions = &FRACTIONS[..1 + usize::from(Self::is_2d(node))];
         let formula = |node: &Node| {
-            let formula = context.expression(node, fractions)?;
+            let formula = context.scope.expression(node, fractions)?;
             let coordinates = [Coordinate::X, Coordinate::Y, Coordinate::T];
             if coordinates.into_iter().any(|it| formula.uses(it)) || formula.uses_field(|_| true) {
                 let names = fractions.join(" and ");

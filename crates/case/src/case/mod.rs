@@ -4,6 +4,8 @@ mod array;
 mod boundary;
 mod checked;
 mod context;
+mod crests;
+mod crs;
 mod domain;
 mod field;
 mod file;
@@ -14,6 +16,7 @@ mod map;
 mod output;
 mod physics;
 mod scheme;
+mod smooth;
 mod state;
 #[cfg(test)]
 mod tests;
@@ -24,7 +27,9 @@ pub use self::map::{Map, MapSource};
 pub use array::Array;
 pub use boundary::{Boundary, BoundaryKind, Signal, SignalSource};
 pub use checked::{Case, TEMPLATE, TEMPLATES};
-pub use domain::Crs;
+pub use crests::{Crest, CrestSource};
+pub use crs::Crs;
+pub use domain::Domain;
 pub use field::{Field, FieldSource, Formula};
 pub use file::{
     After, Column, DataFile, DateOrder, FieldFile, FileTime, Interval, Positive, SeriesFile,
@@ -34,5 +39,6 @@ pub use gauges::{Gauge, GaugeFile, MAX_GAUGES, Observed, Section, is_name};
 pub use output::Maps;
 pub use physics::FrictionLaw;
 pub use scheme::{BedSampling, BedSlope, Entropy, EntropyBalance, Flux, Limiter, Quadrature};
+pub use smooth::{Formulas, Language, Side, SmoothCase};
 pub use state::{Balance, Equilibrium, Flow, Head, Height, Motion, Regime, State};
-pub use time::{TimeMethod, WrittenDate};
+pub use time::WrittenDate;

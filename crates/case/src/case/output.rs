@@ -1,11 +1,11 @@
 //! `[output]`: what is written, and when.
 
+use gfq_input::{Node, Result, Table, Value};
+
 use super::context::Context;
 use super::domain::Domain;
 use super::gauges::{Gauge, GaugeFile, Section, read_gauges, read_sections};
 use super::time::Time;
-use crate::document::{Node, Table, Value};
-use crate::error::Result;
 
 #[rustfmt::skip]
 pub const KEYS: &[&str] = &[
@@ -57,8 +57,8 @@ impl Output {
         time: &Time,
         context: &Context,
     ) -> Result<Self> {
-        let every = context.optional_positive(table, "every")?;
-        let gauge_every = context.optional_positive(table, "gauge_every")?;
+        let every = context.scope.optional_positive(table, "every")?;
+        let gauge_every = context.scope.optional_positive(table, "gauge_every")?;
         let multiples = |step: Option<f64>| step.map_or(0.0, |step| time.end.unwrap_or(0.0) / step);
         let listed = table.list("times");
         for (key, count) in [
@@ -71,7 +71,7 @@ impl Output {
                 return Err(table.error(key, message));
             }
         }
-        let not_negative = |node| context.not_negative(node);
+        let not_negative = |node| context.scope.not_negative(node);
         let (gauges, gauge_files) = read_gauges(table, domain, context)?;
         Ok(Self {
             every,
@@ -136,10 +136,10 @@ impl Maps {
             Value::Bool(true) => {}
             Value::Table(_) => {
                 let table = node.table(&["spacing", "wet_depth", "rise"])?;
-                maps.spacing = context.optional_positive(&table, "spacing")?;
+                maps.spacing = context.scope.optional_positive(&table, "spacing")?;
                 maps.wet_depth =
-                    context.optional_positive(&table, "wet_depth")?.unwrap_or(WET_DEPTH);
-                maps.rise = context.optional_positive(&table, "rise")?;
+                    context.scope.optional_positive(&table, "wet_depth")?.unwrap_or(WET_DEPTH);
+                maps.rise = context.scope.optional_positive(&table, "rise")?;
             }
             _ => return Err(node.expected("true, or a table like { spacing = 5 }")),
         }

@@ -1,12 +1,13 @@
 //! `[physics]`: gravity, the bed, rotation and friction.
 
+use gfq_input::{Node, Result, Table, choices};
+
 use super::context::{Context, STANDARD_GRAVITY};
+use super::crests::Crest;
 use super::domain::{Domain, Shape};
 use super::field::Field;
-use crate::document::{Node, Table, choices};
-use crate::error::Result;
 
-pub const KEYS: &[&str] = &["gravity", "bed", "coriolis", "friction"];
+pub const KEYS: &[&str] = &["gravity", "bed", "crests", "coriolis", "friction"];
 
 const EARTHS_CORIOLIS: &str = "2*7.2921e-5*sin(lat*pi/180)";
 
@@ -24,6 +25,7 @@ pub struct Friction {
 pub struct Physics {
     pub gravity: f64,
     pub bed: Field,
+    pub crests: Vec<Crest>,
     pub coriolis: Field,
     pub friction: Option<Friction>,
 }
@@ -38,9 +40,11 @@ impl Physics {
             }
             None => Ok(Field::zero(table.place())),
         };
+        let crest = |node| Crest::read(node, domain, context);
         Ok(Self {
-            gravity: context.optional_positive(table, "gravity")?.unwrap_or(STANDARD_GRAVITY),
+            gravity: context.scope.optional_positive(table, "gravity")?.unwrap_or(STANDARD_GRAVITY),
             bed: field("bed")?,
+            crests: table.list("crests").iter().map(crest).collect::<Result<_>>()?,
             coriolis: field("coriolis")?,
             friction: table
                 .get("friction")

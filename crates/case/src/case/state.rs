@@ -1,11 +1,11 @@
 //! `[initial]`, `[exact]` and `[perturbation]`: states of the water.
 
+use gfq_input::{Node, Place, Result, Table, choices};
+
 use super::context::Context;
 use super::domain::Domain;
 use super::field::Field;
 use super::file::DataFile;
-use crate::document::{Node, Place, Table, choices};
-use crate::error::Result;
 
 const FLOW_KEYS: &[&str] = &["surface", "depth", "hu", "u", "hv", "v", "equilibrium"];
 pub const INITIAL_KEYS: &[&str] =
@@ -119,7 +119,7 @@ impl State {
                 "`from` already gives the motion; use [perturbation]",
             )?;
             let run = DataFile::at(node, false, None, context)?;
-            Flow::Earlier { run, time: context.optional(table, "time")? }
+            Flow::Earlier { run, time: context.scope.optional(table, "time")? }
         } else if key == "equilibrium" {
             if domain.has_curved_rows() {
                 return Err(node.error(
@@ -169,9 +169,9 @@ impl Motion {
 impl Equilibrium {
     fn read(table: &Table, domain: &Domain, gravity: f64, context: &Context) -> Result<Self> {
         const HEADS: &[&str] = &["energy", "depth", "surface"];
-        let discharge = context.number(table.need("discharge")?)?;
+        let discharge = context.scope.number(table.need("discharge")?)?;
         let at = table.get("at").map(|node| domain.x.position(node, context)).transpose()?;
-        let v = context.optional(table, "v")?.unwrap_or(0.0);
+        let v = context.scope.optional(table, "v")?.unwrap_or(0.0);
         let stated = table.optional("regime")?;
         if discharge == 0.0 && stated.is_some_and(|regime| regime != Regime::Subcritical) {
             return Err(table.error("regime", "still water is subcritical; give a discharge"));
@@ -183,11 +183,11 @@ impl Equilibrium {
         let (head, regime) = match table.one_of(HEADS)? {
             None => return Err(table.node().error("add `energy`, `depth` or `surface` to it")),
             Some(("energy", node)) => {
-                (Head::Energy(context.number(node)?), stated.or(Some(Regime::Subcritical)))
+                (Head::Energy(context.scope.number(node)?), stated.or(Some(Regime::Subcritical)))
             }
-            Some(("surface", node)) => (Head::Surface(context.number(node)?), stated),
+            Some(("surface", node)) => (Head::Surface(context.scope.number(node)?), stated),
             Some((_, node)) => {
-                let depth = context.positive(node)?;
+                let depth = context.scope.positive(node)?;
                 let critical = libm::cbrt(discharge * discharge / gravity);
                 (Head::Depth(depth), Some(regime_at(node, depth, critical, stated)?))
             }

@@ -1,11 +1,9 @@
 use std::path::Path;
 
+use gfq_input::{Document, ErrorKind, Point, Result};
 use serde_json::json;
 
 use super::*;
-use crate::document::Document;
-use crate::error::{ErrorKind, Result};
-use crate::expression::Point;
 
 const LAKE: &str = "[domain]\nx = [0, 10]\ncells = 5\n[initial]\nsurface = 1\n";
 
@@ -46,6 +44,7 @@ fn json_reads_back_as_the_same_case() {
         "domain.origin={lon=12, lat=55}",
         "physics.bed={data='b.nc', source='a survey', positive='Down', variable='z'}",
         "physics.friction={law='Manning', coefficient={file='n.csv', column=2}}",
+        "physics.crests=[{points=[[0, 0], [1, 'pi']], value=2}, {file='l.geojson', variable='z'}]",
         "initial.depth=1 - bed",
         "exact.same_as=initial",
         "boundary.all=exact",
@@ -168,4 +167,47 @@ fn output_times_are_clean_and_have_no_twins() {
     ]);
     assert_eq!(case.frame_times(), [0.0, 0.25, 0.3, 0.6, 0.7]);
     assert_eq!(case.gauge_times(), [0.0, 0.1, 0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7]);
+}
+
+const PLANE: &str = "domain={x=[0, 10], y=[0, 10], cells=[2, 2]}";
+
+#[test]
+fn crests_read_back_from_json() {
+    let planar = "physics.crests=[{points=[[1, -5], ['2*pi', 4]], value='g/2'}, {file='a.shp', value=2}, \
+                  {data=['a.json', 'b.json'], variable='z', crs=32633, scale=2, positive='down'}]";
+    for arguments in [&["physics.crests={points=3, value=1}"][..], &[PLANE, planar]] {
+        let physics = &lake(arguments).to_json()["physics"];
+        assert!(physics["crests"].is_array());
+        let text = format!("{LAKE}{}", toml::to_string(&json!({ "physics": physics })).unwrap());
+        let again = read(&text, &arguments[..arguments.len() - 1]).unwrap();
+        assert_eq!(&again.to_json()["physics"], physics);
+    }
+    assert_eq!(lake(&["physics.crests=[]"]).to_json(), lake(&[]).to_json());
+}
+
+#[test]
+fn bad_crests_are_refused() {
+    let (line, wall) = ("domain.cells=5", "{points=3, value=1}");
+    for (other, crest, expected) in [
+        (line, "{points=3}", "no elevation"),
+        (line, "{points=3, value='1/0'}", "inf"),
+        (line, "{points=3, value='x'}", "constant"),
+        (line, "{points=3, value=1, scale=2}", "applies to a file"),
+        (line, "{points=3, valeu=1}", "did you mean `value`?"),
+        (line, "{points=[], value=1}", "the x of each wall"),
+        (line, "{points=[[1, 2], [3, 4]], value=1}", "the x of each wall"),
+        (line, "{file='a.shp'}", "1D"),
+        (line, "{value=1}", "points"),
+        (PLANE, "{points=[[1, 2]], value=1}", "no length"),
+        (PLANE, "{points=[], value=1}", "no length"),
+        (PLANE, "{points=[1, 2], value=1}", "two or more points"),
+        (PLANE, "{file='a.shp', variable='z', value=1}", "not both"),
+        (PLANE, "{file='a.shp', points=[[1, 2], [3, 4]], value=1}", "not both"),
+        ("scheme.limiter=none", wall, "scheme.limiter"),
+        ("scheme.bed_sampling=mean", wall, "scheme.bed_sampling"),
+        ("scheme.bed_sampling=point", wall, "scheme.bed_sampling"),
+    ] {
+        let error = read(LAKE, &[other, &format!("physics.crests=[{crest}]")]).unwrap_err();
+        assert!(error.to_string().contains(expected), "{error}");
+    }
 }

@@ -1,10 +1,9 @@
 //! `[time]`: how far to run, and in what steps.
 
 use gfq_formats::date::{Date, Zone};
+use gfq_input::{Node, Place, Result, Table, choices};
 
 use super::context::Context;
-use crate::document::{Node, Place, Table, choices};
-use crate::error::Result;
 
 pub const KEYS: &[&str] = &["start", "end", "cfl", "method", "relaxation"];
 
@@ -48,13 +47,28 @@ impl WrittenDate {
     }
 }
 
+impl From<TimeMethod> for gfq_core::TimeMethod {
+    fn from(method: TimeMethod) -> Self {
+        match method {
+            TimeMethod::Auto => Self::Auto,
+            TimeMethod::Rk4 => Self::Rk4,
+            TimeMethod::Ssprk3 => Self::Ssprk3,
+        }
+    }
+}
+
 impl Time {
+    pub fn need_end(&self) -> Result<f64> {
+        let advice = "the end time is missing; add `end = ...` under [time], or --set time.end=...";
+        self.end.ok_or_else(|| self.place.error(advice))
+    }
+
     pub(super) fn read(table: &Table, context: &Context) -> Result<Self> {
         let wanted = "above 0 and at most 10 (steps are stable up to 1)";
-        let cfl = |node| context.checked(node, wanted, |cfl| cfl > 0.0 && cfl <= 10.0);
+        let cfl = |node| context.scope.checked(node, wanted, |cfl| cfl > 0.0 && cfl <= 10.0);
         Ok(Self {
             start: table.get("start").map(WrittenDate::read).transpose()?,
-            end: table.get("end").map(|node| context.not_negative(node)).transpose()?,
+            end: table.get("end").map(|node| context.scope.not_negative(node)).transpose()?,
             cfl: table.get("cfl").map_or(Ok(0.8), cfl)?,
             method: table.or("method", TimeMethod::Auto)?,
             relaxation: table.or("relaxation", false)?,

@@ -1,14 +1,18 @@
 //! The errors of one variable over the meshes of a study, and their orders.
 
-use crate::case::Quadrature;
-use crate::document::{Choice, choices};
-use crate::error::{Error, Result};
+use gfq_input::{Choice, Error, Result, choices};
+
 use crate::norms::Norm;
 
-choices!(Precision { Double = "double", Extended = "extended" });
+choices! {
+    /// The arithmetic of a run: `f64`, or double-double.
+    #[non_exhaustive]
+    Precision { Double = "double", Extended = "extended" }
+}
 
 /// What a run took.
 #[derive(Clone, Copy)]
+#[non_exhaustive]
 pub struct Cost {
     /// Its nodes times its Runge-Kutta stages. Unlike the time, it repeats exactly.
     pub work: f64,
@@ -17,12 +21,13 @@ pub struct Cost {
 }
 
 /// The errors of one variable, at one kind of node, over the meshes.
+#[non_exhaustive]
 pub struct Curve {
     /// The labels of the run, in an experiment.
     pub run: Vec<String>,
-    /// The quadrature.
-    pub scheme: Quadrature,
-    /// An expression of the water and the bed.
+    /// The name of the quadrature.
+    pub scheme: &'static str,
+    /// An expression of the variables of the law.
     pub variable: String,
     /// `"all"` or `"end"`.
     pub nodes: &'static str,

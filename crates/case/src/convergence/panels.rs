@@ -1,17 +1,18 @@
 //! The panels of a convergence study.
 
+use gfq_input::{Choice, choices};
 use gfq_plot::{Content, Panel, Series, Slope};
 
-use super::{Cost, Curve, Precision};
-use crate::document::{Choice, choices};
+use super::curve::{Cost, Curve, Precision};
 use crate::norms::Norm;
 
 choices! {
     /// What errors are drawn against.
+    #[non_exhaustive]
     Abscissa { Cells = "cells", Work = "work", Seconds = "seconds" }
 }
 
-/// Each curve comes with its legend entry and the order of its reference slope. Against the cells,
+/// One panel of errors. Each curve comes with its legend entry and the order of its reference slope. Against the cells,
 /// the legend also gives the measured order.
 pub fn panel(title: &str, against: Abscissa, curves: Vec<(&Curve, Series, Option<f64>)>) -> Panel {
     let quantity = curves.first().map(|(curve, ..)| curve.quantity()).unwrap_or_default();

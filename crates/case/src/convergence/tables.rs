@@ -1,11 +1,11 @@
 //! The tables of a convergence study.
 
+use gfq_formats::digits::{BROKE_DOWN, ROUND_OFF, above_round_off, brief, exact};
 use gfq_formats::text_table::TextTable;
+use gfq_input::Choice;
 
-use super::Curve;
-use crate::document::Choice;
+use super::curve::Curve;
 use crate::norms::Norm;
-use crate::numbers::{BROKE_DOWN, ROUND_OFF, above_round_off, brief, exact};
 
 fn order_text(curve: &Curve, k: usize, decimals: usize) -> String {
     let absent = if curve.errors[k].1 <= curve.round_off { ROUND_OFF } else { "" };
@@ -26,7 +26,7 @@ pub fn csv_table(curves: &[Curve]) -> TextTable {
     let mut table = TextTable::new(header.map(String::from).into_iter().chain(more));
     for curve in curves {
         for (k, &(cells, error)) in curve.errors.iter().enumerate() {
-            let words = [curve.scheme.name(), &curve.variable, curve.nodes, curve.precision.name()];
+            let words = [curve.scheme, &curve.variable, curve.nodes, curve.precision.name()];
             let numbers = [
                 curve.degree.to_string(),
                 cells.to_string(),

@@ -1,20 +1,21 @@
 //! A run's check of its own budget: water that is wrong must not pass in silence.
 
+use gfq_formats::digits::brief;
+use gfq_input::Result;
 use gfq_shallow_water::{Boundary, Budget, Position, Simulation};
 use serde::{Deserialize, Serialize};
 
+use super::maxima::Maxima;
 use crate::case::{Limiter, Quadrature};
-use crate::error::Result;
-use crate::numbers::brief;
 use crate::observer::Observer;
 use crate::setup::Setup;
 
 /// The totals cost about a third as much as a step.
 const STEPS_BETWEEN_CHECKS: u64 = 12;
-/// Energy is from nowhere beyond this share of what the flow has had to move with.
+/// Energy is from nowhere beyond this fraction of what the flow has had to move with.
 const ENERGY_SHARE: f64 = 0.02;
 const ROUND_OFF: f64 = 1e-12;
-/// A stated discharge must arrive to within this share.
+/// A stated discharge must arrive to within this fraction.
 const VOLUME_SHARE: f64 = 1e-3;
 
 /// What the check remembers. A checkpoint stores it.
@@ -154,10 +155,10 @@ impl Audit {
         self.least_total = self.least_total.min(total(budget));
         self.most_kinetic = self.most_kinetic.max(budget.kinetic_energy);
         let gain = total(budget) - self.least_total;
-        // Rain on a lake moves nothing, and time stepping errs by a share of the energy of its layer.
+        // Rain on a lake moves nothing, and time stepping errs by a fraction of the energy of its layer.
         let layer =
             gravity * (budget.volume_added.abs() + budget.volume_infiltrated).powi(2) / area;
-        // Nor need a sea move that wind or pressure holds at a slope, and it errs by a share of that slope's.
+        // Nor need a sea move that wind or pressure holds at a slope, and it errs by a fraction of that slope's.
         let is_held = budget.volume_added == 0.0 && budget.energy_added != 0.0;
         let still = if is_held { self.available } else { layer };
         let scale = self.most_kinetic + self.kinetic_crossed + budget.friction_loss + still;
@@ -173,7 +174,7 @@ impl Audit {
         }
     }
 
-    /// A held level lets water in at any speed, with kinetic energy that nothing has paid for. If it
+    /// A held level lets water in at any speed, and the level does not bound its kinetic energy. If it
     /// comes in faster than it leaves, the equations themselves run away.
     fn check_levels(&mut self, budget: &Budget, gravity: f64, inflow: Option<Position>) {
         let brought = gravity * self.datum * (budget.volume_out - self.volume_out)
@@ -190,6 +191,21 @@ impl Audit {
             ));
         }
     }
+}
+
+/// Says where the mesh cannot hold the terrain, under the water as it is now or at its highest.
+pub fn divided_subcells(simulation: &Simulation, maxima: Option<&Maxima>) -> Option<String> {
+    let at_highest = || {
+        simulation
+            .divided_subcells(&|index| maxima.map_or(0.0, |it| it.at(simulation, index).depth))
+    };
+    let (count, position) = simulation
+        .divided_subcells(&|index| simulation.water(index).h)
+        .or_else(|| maxima.and_then(|_| at_highest()))?;
+    Some(format!(
+        "a ridge parts two waters in {count} of the subcells, most at {position}: within such a subcell both sides share one \
+         level, and all that enters it goes to the lower side; use more cells if a channel, storage or an inflow there matters"
+    ))
 }
 
 /// The experiment `rotation-stability` shows the growth that this warns of.

@@ -9,6 +9,7 @@ use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use gfq_formats::atomic;
+use gfq_input::{Choice, Error, Result};
 use gfq_shallow_water::{Progress, Simulation, Water};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -17,8 +18,6 @@ use super::audit::Audit;
 use super::maxima::Maxima;
 use super::recorder::Bookmark;
 use crate::case::{BedSampling, Case};
-use crate::document::Choice;
-use crate::error::{Error, Result};
 use crate::fingerprint::Fingerprint;
 use crate::observer::Observer;
 use crate::setup::Setup;
@@ -261,13 +260,10 @@ impl Stored {
 
     /// Gives a case what it must keep of the stored run: the way its bed was put on the nodes, and
     /// the frames at its earlier ends.
-    pub fn bequeath(&self, case: &mut Case) {
-        let is_point = self.header.case["scheme"]["bed_sampling"] == BedSampling::Point.name();
-        case.scheme.bed_sampling.get_or_insert(if is_point {
-            BedSampling::Point
-        } else {
-            BedSampling::Mean
-        });
+    pub fn carry_over(&self, case: &mut Case) {
+        let is_stored = |it: &BedSampling| self.header.case["scheme"]["bed_sampling"] == it.name();
+        let stored = [BedSampling::Point, BedSampling::Mean].into_iter().find(is_stored);
+        case.scheme.bed_sampling = case.scheme.bed_sampling.or(stored);
         if let Some(reached) = &self.header.reached {
             let end = self.header.case["time"]["end"].as_f64().filter(|&end| reached.time >= end);
             let end = end.filter(|&end| case.time.end.is_some_and(|later| later > end));

@@ -4,10 +4,12 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
+use gfq_formats::atomic::create_folder;
+use gfq_input::{Error, Result};
+
 use super::log::{BUDGET_COLUMNS, GAUGE_COLUMNS, SECTION_COLUMNS};
 use super::maps;
 use crate::case::Case;
-use crate::error::{Error, Result};
 use crate::setup::Inputs;
 
 /// Where a folder itself cannot be locked, as on NFS and Windows, this file in it is.
@@ -17,11 +19,6 @@ const ENDINGS: [&str; 6] =
     ["summary.json", "final.csv", "final.svg", "gauges.svg", "budget.svg", "sections.svg"];
 const GROWING: [&str; 6] =
     ["solution.nc", "solution.pvd", "gauges.csv", "budget.csv", "sections.csv", "checkpoint.gfq"];
-
-/// Creates a folder and those above it, unless they exist.
-pub fn create_folder(folder: &Path) -> Result<()> {
-    fs::create_dir_all(folder).map_err(|cause| Error::writing(folder, cause))
-}
 
 /// The system frees it when the process ends, however that happens.
 pub struct Folder {

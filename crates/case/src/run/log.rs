@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 
 use gfq_formats::atomic;
 use gfq_formats::text_table::csv_rows;
-
-use crate::error::{Error, ErrorKind, Result};
+use gfq_input::{Error, ErrorKind, Result};
 
 pub const GAUGE_COLUMNS: [&str; 6] = ["t", "gauge", "surface", "h", "hu", "hv"];
 pub const SECTION_COLUMNS: [&str; 3] = ["t", "section", "discharge"];

@@ -2,15 +2,15 @@
 
 use std::path::Path;
 
-use gfq_formats::Setting;
 use gfq_formats::geotiff_out::{self, Pixels};
+use gfq_input::Result;
 use gfq_plot::{Content, Field, Panel};
 use gfq_shallow_water::{Axis, Simulation};
 
 use super::maxima::{Extremes, Maxima};
 use super::pictures;
-use crate::error::Result;
 use crate::sampling;
+use crate::setup::Setup;
 
 pub const PICTURE: &str = "maps.svg";
 pub const FILES: [&str; 5] =
@@ -24,8 +24,12 @@ const BANDS: [[&str; 2]; 4] = [
 ];
 /// Unless a spacing is given, a narrow mapped mesh gets no more pixels than this over its box.
 const MOST_PIXELS: f64 = 2.5e7;
+/// A pixel is at a shore if some land nearby has stayed dry, and some water nearby was deeper by this factor. The speed of
+/// such thin water is not resolved, so it is held to the mean speed of that water.
+const SHORE: f64 = 2.0;
 
 struct Maps<'a> {
+    setup: &'a Setup,
     simulation: &'a Simulation,
     maxima: &'a Maxima,
 }
@@ -55,55 +59,78 @@ impl Maps<'_> {
         Pixels { corner, size: [width, height], counts: [columns, rows] }
     }
 
-    /// The two nodes around a place of the chart along one axis, with their shares.
-    fn around(&self, axis: Axis, place: f64) -> [(usize, f64); 2] {
-        let mesh = self.simulation.mesh();
-        let (nodes, passed) =
-            (mesh.basis().nodes(), (place - mesh.extent(axis)[0]) / mesh.width(axis));
-        let cell = (passed as usize).min(mesh.cells(axis) - 1);
-        let fraction = passed - cell as f64;
-        let i = nodes[1..nodes.len() - 1].partition_point(|&node| node <= fraction);
-        let share = ((fraction - nodes[i]) / (nodes[i + 1] - nodes[i])).clamp(0.0, 1.0);
-        [(cell * nodes.len() + i, 1.0 - share), (cell * nodes.len() + i + 1, share)]
+    /// The least and the greatest depth, and the mean speed by volume, of the lattice nodes within three of the subcell that holds a place.
+    fn nearby(&self, place: [f64; 2]) -> [f64; 3] {
+        let (own, mesh) = (self.simulation.subcell_at(place), self.simulation.mesh());
+        let [columns, rows] =
+            [0, 1].map(|a| own[a].saturating_sub(3)..mesh.shape()[a].min(own[a] + 4));
+        let ([mut deepest, mut volume, mut momentum], weights) =
+            ([0_f64; 3], mesh.basis().weights());
+        let mut shallowest = f64::INFINITY;
+        for index in rows.flat_map(|row| columns.clone().map(move |column| [column, row])) {
+            let node = self.maxima.at(self.simulation, index);
+            let held =
+                node.depth * weights[index[0] % weights.len()] * weights[index[1] % weights.len()];
+            (deepest, volume) = (deepest.max(node.depth), volume + held);
+            shallowest = shallowest.min(node.depth);
+            momentum += held * node.speed_squared.sqrt();
+        }
+        [shallowest, deepest, momentum / volume]
     }
 
     /// The four maps at a place, or NaN. Maxima have kinks, which a polynomial would overshoot.
     fn at(&self, place: [f64; 2]) -> [f64; 4] {
-        let Some([x, y]) = sampling::in_chart(self.simulation.mesh(), place) else {
+        let Self { setup, simulation, maxima } = *self;
+        if sampling::in_chart(simulation.mesh(), place).is_none() {
             return [f64::NAN; 4];
-        };
-        let wet_depth = self.maxima.settings.wet_depth;
-        let (along_x, along_y) = (self.around(Axis::X, x), self.around(Axis::Y, y));
-        let corners = along_y.map(|(j, b)| {
-            along_x.map(|(i, a)| {
-                (a * b, self.maxima.at(self.simulation, [i, j]), self.simulation.bed([i, j]))
-            })
-        });
+        }
+        let (terrain, wet_depth) = (setup.bed_at(place), maxima.settings.wet_depth);
+        let joined = simulation.joined(place, terrain, &|index| maxima.at(simulation, index).depth);
+        let (has_tables, corners) =
+            (joined.is_some(), joined.unwrap_or_else(|| simulation.corners(place).collect()));
+        let corners = Vec::from_iter(corners.into_iter().map(|(index, share)| {
+            let node = maxima.at(simulation, index);
+            (share, node, simulation.surface_at(index, node.depth))
+        }));
         let mean = |counts: &dyn Fn(&Extremes) -> bool, of: &dyn Fn(&Extremes, f64) -> f64| {
-            let counted = corners.as_flattened().iter().filter(|(_, node, _)| counts(node));
-            let sum: f64 = counted.clone().map(|(share, node, bed)| share * of(node, *bed)).sum();
+            let counted = corners.iter().filter(|(_, node, _)| counts(node));
+            let sum: f64 =
+                counted.clone().map(|(share, node, level)| share * of(node, *level)).sum();
             sum / counted.map(|(share, ..)| share).sum::<f64>()
         };
-        let is_wet = |node: &Extremes| node.depth > wet_depth;
-        let (level, bed) =
-            (mean(&is_wet, &|node, bed| bed + node.depth), mean(&|_| true, &|_, bed| bed));
+        let is_wet = |node: &Extremes| has_tables || node.depth > wet_depth;
         // Water ends level against a bank, and thins out towards land that it has not reached.
-        let depth = (level - bed).min(mean(&|_| true, &|node, _| node.depth));
+        let (level, thinned) =
+            (mean(&is_wet, &|_, level| level), mean(&|_| true, &|_, level| level));
+        let mut depth = level.min(thinned) - terrain;
+        let [lowest, highest] = gfq_input::hull(corners.iter().map(|it| it.2));
+        if !has_tables
+            && corners
+                .iter()
+                .all(|(_, node, _)| (wet_depth..highest - lowest).contains(&node.depth))
+        {
+            // A sheet follows the terrain between the nodes.
+            depth = mean(&is_wet, &|node, _| node.depth);
+        }
         if level.is_nan() || depth <= wet_depth {
             return [f64::NAN; 4];
         }
-        let speed = mean(&is_wet, &|node, _| node.speed_squared.sqrt());
-        [depth, bed + depth, speed, mean(&|node| node.arrival.is_finite(), &|node, _| node.arrival)]
+        let mut speed = mean(&is_wet, &|node, _| node.speed_squared.sqrt());
+        let [shallowest, deepest, mean_speed] = self.nearby(place);
+        if shallowest <= wet_depth && SHORE * depth < deepest {
+            speed = speed.min(mean_speed);
+        }
+        [
+            depth,
+            terrain + depth,
+            speed,
+            mean(&|node| node.arrival.is_finite(), &|node, _| node.arrival),
+        ]
     }
 }
 
-pub fn write(
-    simulation: &Simulation,
-    maxima: &Maxima,
-    setting: &Setting,
-    folder: &Path,
-) -> Result<()> {
-    let maps = Maps { simulation, maxima };
+pub fn write(setup: &Setup, simulation: &Simulation, maxima: &Maxima, folder: &Path) -> Result<()> {
+    let maps = Maps { setup, simulation, maxima };
     let pixels @ Pixels { counts: [columns, rows], .. } = maps.pixels();
     let mut bands = [(); 4].map(|()| Vec::with_capacity(columns as usize * rows as usize));
     for pixel in (0..rows).flat_map(|row| (0..columns).map(move |column| [column, row])) {
@@ -113,22 +140,25 @@ pub fn write(
             .for_each(|(band, value)| band.push(value as f32));
     }
     for ((name, words), values) in FILES.iter().zip(BANDS).zip(&bands) {
-        geotiff_out::write(&folder.join(name), pixels, words, values, setting)?;
+        geotiff_out::write(&folder.join(name), pixels, words, values, &setup.inputs.setting)?;
     }
     Ok(())
 }
 
-pub fn draw(simulation: &Simulation, maxima: &Maxima, gravity: f64, folder: &Path) -> Result<()> {
+pub fn draw(setup: &Setup, simulation: &Simulation, maxima: &Maxima, folder: &Path) -> Result<()> {
     let (maps, [x, y]) =
-        (Maps { simulation, maxima }, sampling::image_axes(simulation.mesh(), [None; 2]));
+        (Maps { setup, simulation, maxima }, sampling::image_axes(simulation.mesh(), [None; 2]));
     let values = Vec::from_iter(
         y.iter().flat_map(|&y| x.iter().map(move |&x| [x, y])).map(|it| maps.at(it)),
     );
     let level = values.iter().map(|value| value[0].max(value[1].abs())).fold(0.0, f64::max);
-    let sizes = [level, level, (gravity * level).sqrt(), 0.0];
+    let sizes = [level, level, (setup.case.physics.gravity * level).sqrt(), 0.0];
+    let scenery = pictures::scenery(setup, &[x.clone(), y.clone()]);
     let panel = |(band, [title, unit]): (usize, [&str; 2])| {
-        let field =
+        let mut field =
             Field::new(unit, [x.clone(), y.clone()], values.iter().map(|it| it[band]).collect());
+        // Only the surface can be negative.
+        (field.starts_at_zero, field.scenery) = (band != 1, Some(scenery.clone()));
         pictures::of_size(
             sizes[band],
             Panel::new(title, sampling::names(simulation.mesh()), Content::Map(field)),

@@ -8,14 +8,16 @@ mod maps;
 mod march;
 mod maxima;
 mod pace;
+mod partition;
 mod pictures;
 mod recorder;
 mod results;
+mod snapshot;
 mod solve;
 mod stepper;
 
-pub use folder::{Folder, create_folder};
+pub use folder::Folder;
 pub use march::March;
-pub use pace::{foresee, steps_in_unit_time};
+pub use pace::Pace;
 pub use solve::Outcome;
 pub use stepper::Stepper;

@@ -1,9 +1,10 @@
 //! Refusing a run that could never end.
 
+use gfq_core::Progress;
+use gfq_input::{Place, Result};
 use gfq_shallow_water::{Axis, Simulation};
 
 use crate::case::Case;
-use crate::error::Result;
 
 /// Years on the smallest mesh.
 const ABSURD_STEPS: f64 = 1e12;
@@ -11,20 +12,6 @@ const ABSURD_STEPS: f64 = 1e12;
 const NOTABLE_STEPS: f64 = 1e9;
 /// The pace is taken over this many steps, so that a few short ones do not count.
 const STRIDE: u64 = 1000;
-
-fn judge(steps: f64, case: &Case) -> Result<Option<String>> {
-    let text =
-        format!("the end is some {steps:.0e} steps away; check time.end, the bed and their units");
-    if steps > ABSURD_STEPS {
-        return Err(case.time.place.error(text));
-    }
-    Ok((steps > NOTABLE_STEPS).then_some(text))
-}
-
-/// Judges by the fastest wave at the start. It may give a warning.
-pub fn foresee(simulation: &Simulation, case: &Case, end: f64) -> Result<Option<String>> {
-    judge((end * steps_in_unit_time(simulation, case)?).min(f64::MAX), case)
-}
 
 /// About as many as the fastest wave needs now.
 pub fn steps_in_unit_time(simulation: &Simulation, case: &Case) -> Result<f64> {
@@ -46,20 +33,37 @@ pub fn steps_in_unit_time(simulation: &Simulation, case: &Case) -> Result<f64> {
 
 /// Judges by the steps taken, since water may arrive later, and waves may speed up.
 pub struct Pace {
-    steps: u64,
-    time: f64,
+    /// That of the case's times.
+    place: Place,
+    /// What else may be wrong in a case whose steps are too many.
+    suspect: &'static str,
+    /// The steps and the time from which the pace is taken, once a step has been seen.
+    since: Option<(u64, f64)>,
 }
 
 impl Pace {
-    pub fn start(simulation: &Simulation) -> Self {
-        Self { steps: simulation.progress().steps, time: simulation.time() }
+    pub fn new(place: &Place, suspect: &'static str) -> Self {
+        Self { place: place.clone(), suspect, since: None }
     }
 
-    pub fn check(&mut self, simulation: &Simulation, case: &Case, end: f64) -> Result<()> {
-        let now = Self::start(simulation);
-        if now.steps >= self.steps + STRIDE {
-            judge((STRIDE as f64 * (end - now.time) / (now.time - self.time)).min(f64::MAX), case)?;
-            *self = now;
+    /// Refuses an end that is so many steps away, or may give a warning.
+    pub fn judge(&self, steps: f64) -> Result<Option<String>> {
+        let steps = steps.min(f64::MAX);
+        let text = format!(
+            "the end is some {steps:.0e} steps away; check time.end, {} and their units",
+            self.suspect
+        );
+        if steps > ABSURD_STEPS {
+            return Err(self.place.error(text));
+        }
+        Ok((steps > NOTABLE_STEPS).then_some(text))
+    }
+
+    pub fn check(&mut self, now: &Progress, end: f64) -> Result<()> {
+        let (steps, time) = *self.since.get_or_insert((now.steps, now.time));
+        if now.steps >= steps + STRIDE {
+            self.judge(STRIDE as f64 * (end - now.time) / (now.time - time))?;
+            self.since = Some((now.steps, now.time));
         }
         Ok(())
     }

@@ -1,25 +1,21 @@
-//! The pictures of a run.
+//! The pictures of a run's logs, and what all its pictures share.
 
 use std::path::Path;
 
 use gfq_formats::atomic;
-use gfq_plot::{Colour, Content, Figure, Panel, Series, Stroke};
-use gfq_shallow_water::Simulation;
+use gfq_formats::digits::{GATHERED_ROUND_OFF, brief};
+use gfq_input::Result;
+use gfq_plot::{Colour, Figure, Panel, Scenery, Series, Stroke};
 
-use super::log::BUDGET_COLUMNS;
-use super::log::Log;
+use super::log::{BUDGET_COLUMNS, Log};
 use crate::case::Section;
-use crate::error::Result;
-use crate::numbers::{GATHERED_ROUND_OFF, brief};
 use crate::sampling;
-use crate::setup::Gauge;
+use crate::setup::{Gauge, Setup};
 
 /// A legend of more gauges than this cannot be read.
 const MOST_GAUGES: usize = 12;
 /// A record of more observations than this is drawn as a line.
 const MOST_MARKS: usize = 100;
-/// Films thinner than this share of the greatest depth are drawn as land.
-const VISIBLE_DEPTH: f64 = 1e-4;
 
 pub fn save(path: &Path, title: &str, columns: usize, panels: Vec<Panel>) -> Result<()> {
     Ok(atomic::write(path, Figure::new(title, columns, panels).to_svg()?)?)
@@ -31,63 +27,15 @@ pub fn of_size(size: f64, mut panel: Panel) -> Panel {
     panel
 }
 
-pub fn solution(simulation: &Simulation, gravity: f64, title: &str, folder: &Path) -> Result<()> {
-    let mesh = simulation.mesh();
-    let deepest = mesh.sites().map(|site| simulation.water(site.index).h).fold(0.0, f64::max);
-    let level = mesh.sites().map(|site| simulation.bed(site.index).abs()).fold(deepest, f64::max);
-    let wave_speed = (gravity * level).sqrt();
-    let where_wet = |index, value: f64| {
-        if simulation.water(index).h > VISIBLE_DEPTH * deepest { value } else { f64::NAN }
-    };
-    let surface = |index| where_wet(index, simulation.water(index).h + simulation.bed(index));
-    let panels = if mesh.is_planar() {
-        let speed = |index| {
-            where_wet(
-                index,
-                simulation
-                    .water(index)
-                    .velocity()
-                    .iter()
-                    .map(|part| part * part)
-                    .sum::<f64>()
-                    .sqrt(),
-            )
-        };
-        let map = |title: &str, nodal: &dyn Fn([usize; 2]) -> f64| {
-            Panel::new(
-                title,
-                sampling::names(mesh),
-                Content::Map(sampling::image(mesh, [None; 2], title, nodal)),
-            )
-        };
-        vec![
-            of_size(level, map("surface", &surface)),
-            of_size(wave_speed, map("speed", &speed)),
-            of_size(level, map("depth", &|index| where_wet(index, simulation.water(index).h))),
-            of_size(level, map("bed", &|index| simulation.bed(index))),
-        ]
-    } else {
-        let joins_nodes = simulation.progress().rough;
-        let line = |label: &str, colour, nodal: &dyn Fn([usize; 2]) -> f64| {
-            Series::new(label, sampling::curve(mesh, 0.0, joins_nodes, nodal))
-                .styled(Some(colour), Stroke::Solid)
-        };
-        let (water, bed) = (
-            line("surface", Colour::Blue, &surface),
-            line("bed", Colour::Brown, &|index| simulation.bed(index)),
-        );
-        let alone = |title, label, size, nodal: &dyn Fn([usize; 2]) -> f64| {
-            of_size(size, Panel::lines(title, ["x", label], vec![line("", Colour::Blue, nodal)]))
-        };
-        let discharge = level * wave_speed;
-        vec![
-            Panel::lines("Surface and bed", ["x", "elevation"], vec![water, bed]),
-            alone("Surface", "h + b", level, &surface),
-            alone("Discharge along x", "hu", discharge, &|index| simulation.water(index).hu),
-            alone("Discharge along y", "hv", discharge, &|index| simulation.water(index).hv),
-        ]
-    };
-    save(&folder.join("final.svg"), title, 2, panels)
+/// The case's own bed at each pixel, with NaN off the mesh, and its crests and gauges.
+pub fn scenery(setup: &Setup, [x, y]: &[Vec<f64>; 2]) -> Scenery {
+    let bed = |at| sampling::in_chart(setup.mesh(), at).map_or(f64::NAN, |_| setup.bed_at(at));
+    let from_above = |line: &Vec<[f64; 3]>| line.iter().map(|&[x, y, _]| [x, y]).collect();
+    let mut scenery = Scenery::default();
+    scenery.ground = y.iter().flat_map(|&y| x.iter().map(move |&x| [x, y])).map(bed).collect();
+    scenery.lines = setup.crests().iter().map(from_above).collect();
+    scenery.places = setup.gauges.iter().map(|it| (it.name.clone(), it.point)).collect();
+    scenery
 }
 
 /// The rows of a log in which `count` names take turns, for the one of this `number`.

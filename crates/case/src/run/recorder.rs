@@ -2,16 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
+use gfq_formats::atomic::create_folder;
+use gfq_formats::digits::exact;
 use gfq_formats::netcdf_out::SolutionFile;
 use gfq_formats::{FrameData, Lattice, Layout, atomic, vtk_out};
+use gfq_input::Result;
 use gfq_shallow_water::{Budget, Simulation};
 use serde::{Deserialize, Serialize};
 
-use super::folder::create_folder;
 use super::log::{BUDGET_COLUMNS, GAUGE_COLUMNS, Log, SECTION_COLUMNS, SOURCE_COLUMNS};
 use crate::case::Section;
-use crate::error::Result;
-use crate::numbers::exact;
 use crate::setup::{Gauge, Setup};
 
 /// Between frames the budget is taken about this often in a run, but no oftener than every few steps.
@@ -105,7 +105,7 @@ impl<'a> Recorder<'a> {
                 None => SolutionFile::create(
                     &path,
                     &lattice,
-                    &|index| simulation.bed(index),
+                    &|index| simulation.mean_bed(index),
                     &source,
                     &setup.inputs.setting,
                 )?,

@@ -4,16 +4,16 @@ use std::fmt::Write as _;
 use std::path::Path;
 
 use gfq_formats::atomic;
+use gfq_formats::digits::{brief, exact};
+use gfq_input::Result;
 use gfq_shallow_water::{Budget, Simulation};
 use serde_json::json;
 
 use super::log::SOURCE_COLUMNS;
 use super::recorder::sources_of;
-use crate::error::Result;
-use crate::norms::{self, VARIABLES};
-use crate::numbers::{brief, exact};
 use crate::sampling;
 use crate::setup::{Gauge, Setup};
+use crate::water::{self, VARIABLES};
 
 /// Writes both files, which must be the last, and returns the lines for the terminal.
 pub fn write(
@@ -68,8 +68,8 @@ pub fn write(
         let placed = |gauge: &Gauge| json!({ "name": gauge.name, "place": gauge.point[..simulation.mesh().axes().len()] });
         summary["gauges"] = setup.gauges.iter().map(placed).collect();
     }
-    if let Some(errors) = norms::against_exact(setup, simulation)? {
-        for (name, norms) in VARIABLES.into_iter().zip(errors) {
+    if let Some(errors) = water::against_exact(setup, simulation)? {
+        for (name, norms) in VARIABLES.kept().iter().zip(errors) {
             summary["errors"][name] = json!(norms);
             let _ = writeln!(
                 lines,

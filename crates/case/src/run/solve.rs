@@ -4,18 +4,18 @@ use std::fmt;
 use std::path::Path;
 use std::time::Instant;
 
+use gfq_formats::digits::brief;
+use gfq_input::{Error, Result};
 use gfq_shallow_water::Simulation;
 
-use super::audit::{Audit, coarse_rotation};
+use super::audit::{Audit, coarse_rotation, divided_subcells};
 use super::checkpoint::{Checkpoint, Stored};
 use super::folder::{Folder, results_of};
 use super::march::March;
 use super::maxima::Maxima;
 use super::recorder::Recorder;
-use super::{maps, pace, pictures, results};
+use super::{maps, partition, pictures, results, snapshot};
 use crate::case::Case;
-use crate::error::{Error, Result};
-use crate::numbers::brief;
 use crate::observer::{Observer, may_go_on};
 use crate::setup::Setup;
 
@@ -44,22 +44,22 @@ impl Case {
     /// Like [`Case::run`], from the checkpoint in `folder` if there is one. The end may be later.
     pub fn resume(&self, folder: impl AsRef<Path>, observer: &dyn Observer) -> Result<Outcome> {
         let (mut case, stored) = (self.clone(), Stored::open(folder.as_ref(), observer)?);
-        stored.iter().for_each(|stored| stored.bequeath(&mut case));
+        stored.iter().for_each(|stored| stored.carry_over(&mut case));
         run(&case, folder.as_ref(), stored, observer)
     }
 
     /// Solves a 1D case for its discrete steady state, and writes that into `folder`.
     pub fn steady(&self, folder: impl AsRef<Path>, observer: &dyn Observer) -> Result<Outcome> {
         let (setup, folder) = (Setup::load(self)?, folder.as_ref());
-        setup.inputs.tell(observer);
+        setup.inputs.report_to(observer);
         let clock = Instant::now();
         let simulation = setup.steady()?;
         let seconds = clock.elapsed().as_secs_f64();
-        may_go_on(observer, &simulation)?;
+        may_go_on(observer, simulation.time())?;
         let claimed = Folder::claim(folder, &results_of(self, false), &setup.inputs)?;
         claimed.clear()?;
         if self.output.picture {
-            pictures::solution(&simulation, self.physics.gravity, "Steady state", folder)?;
+            snapshot::draw(&setup, &simulation, "Steady state", folder)?;
         }
         let warnings = setup.inputs.doubts.clone();
         let summary =
@@ -75,16 +75,17 @@ fn run(
     observer: &dyn Observer,
 ) -> Result<Outcome> {
     let (end, setup) = (case.end_time()?, Setup::load(case)?);
-    setup.inputs.tell(observer);
+    setup.inputs.report_to(observer);
     // A mistake in [exact] should not wait for the end of a long run.
     setup.exact_row::<f64>(0, end).transpose()?;
-    let mut simulation = setup.start()?;
+    let (setup, mut simulation) = partition::start(setup)?;
     let start = simulation.budget();
-    let foreseen = [coarse_rotation(&setup, &simulation)?, pace::foresee(&simulation, case, end)?];
-    foreseen.iter().flatten().for_each(|warning| observer.warn(warning));
+    let mut march = March::start(&simulation, case)?;
+    let early_warnings = [coarse_rotation(&setup, &simulation)?, march.check_end(end)?];
+    early_warnings.iter().flatten().for_each(|warning| observer.warn(warning));
     let mut maxima = case.output.maps.map(|settings| Maxima::start(&simulation, settings));
 
-    may_go_on(observer, &simulation)?;
+    may_go_on(observer, simulation.time())?;
     let claim = || Folder::claim(folder, &results_of(case, true), &setup.inputs);
     let claimed = (case.ranks.rank() == 0).then(claim).transpose()?;
     let checkpoint = Checkpoint::new(&setup, folder);
@@ -115,8 +116,7 @@ fn run(
     let audit = audit.unwrap_or_else(|| Audit::start(&simulation, case.physics.gravity));
     audit.warnings().for_each(|warning| observer.warn(warning));
     let recorder = Recorder::open(&setup, &simulation, folder, bookmark)?;
-    let mut march = March::start(&simulation, case, Some(audit));
-    march.seconds = stepping_seconds;
+    (march.audit, march.seconds) = (Some(audit), stepping_seconds);
     let mut run = Run { simulation, recorder, checkpoint, march, maxima };
     match bookmark {
         None => run.recorder.record(&mut run.simulation)?,
@@ -131,16 +131,13 @@ fn run(
         maxima,
         ..
     } = run;
+    let divided = divided_subcells(&simulation, maxima.as_ref());
+    divided.iter().for_each(|warning| observer.warn(warning));
     if let Some(maxima) = &maxima {
-        maps::write(&simulation, maxima, &setup.inputs.setting, folder)?;
+        maps::write(&setup, &simulation, maxima, folder)?;
     }
     if case.output.picture {
-        pictures::solution(
-            &simulation,
-            case.physics.gravity,
-            &format!("At t = {}", brief(end)),
-            folder,
-        )?;
+        snapshot::draw(&setup, &simulation, &format!("At t = {}", brief(end)), folder)?;
         recorder
             .gauges
             .as_ref()
@@ -148,9 +145,10 @@ fn run(
         let sections = |log| pictures::sections(log, &case.output.sections, folder);
         recorder.sections.as_ref().map_or(Ok(()), sections)?;
         recorder.budget.as_ref().map_or(Ok(()), |log| pictures::budget(log, folder))?;
-        maxima.map_or(Ok(()), |it| maps::draw(&simulation, &it, case.physics.gravity, folder))?;
+        maxima.map_or(Ok(()), |it| maps::draw(&setup, &simulation, &it, folder))?;
     }
-    let warnings = setup.inputs.doubts.iter().chain(foreseen.iter().flatten());
+    let warnings =
+        setup.inputs.doubts.iter().chain(early_warnings.iter().flatten()).chain(&divided);
     let warnings = Vec::from_iter(warnings.chain(audit.iter().flat_map(Audit::warnings)).cloned());
     let summary = results::write(&setup, &simulation, start, stepping_seconds, &warnings, folder)?;
     let (steps, frames, seconds) =
@@ -181,7 +179,7 @@ impl Run<'_> {
     fn advance(&mut self, case: &Case, end: f64, observer: &dyn Observer) -> Result<()> {
         let mut saved = Instant::now();
         while self.simulation.time() < end {
-            if let Err(error) = self.march.step(&mut self.simulation, case, end, observer) {
+            if let Err(error) = self.march.step(&mut self.simulation, end, observer) {
                 let cause = std::error::Error::source(&error).and_then(|it| it.downcast_ref());
                 if !matches!(cause, Some(gfq_shallow_water::Error::Forcing(_))) {
                     return Err(error);
@@ -195,7 +193,7 @@ impl Run<'_> {
             self.recorder.record(&mut self.simulation)?;
             self.maxima.iter_mut().for_each(|maxima| maxima.observe(&self.simulation));
 
-            let verdict = may_go_on(observer, &self.simulation);
+            let verdict = may_go_on(observer, time);
             if verdict.is_err() || (now - saved).as_secs_f64() >= case.output.checkpoint_seconds {
                 self.save()?;
                 saved = Instant::now();

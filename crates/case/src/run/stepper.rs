@@ -1,11 +1,11 @@
 //! A case that a program advances itself.
 
+use gfq_input::{Error, Result};
 use gfq_shallow_water::{Simulation, Water};
 
 use super::audit::{Audit, coarse_rotation};
 use super::march::March;
 use crate::case::{Case, Limiter};
-use crate::error::{Error, Result};
 use crate::observer::{Observer, may_go_on};
 use crate::setup::Setup;
 
@@ -24,12 +24,17 @@ impl Case {
     /// Reads the data files, and puts the water at t = 0.
     pub fn start(&self, observer: &dyn Observer) -> Result<Stepper> {
         let setup = Setup::load(self)?;
-        setup.inputs.tell(observer);
+        setup.inputs.report_to(observer);
         let simulation = setup.start()?;
         coarse_rotation(&setup, &simulation)?.iter().for_each(|warning| observer.warn(warning));
-        let audit = Audit::start(&simulation, self.physics.gravity);
-        Ok(Stepper { march: March::start(&simulation, self, Some(audit)), setup, simulation })
+        Ok(Stepper { march: audited_march(&simulation, self)?, setup, simulation })
     }
+}
+
+fn audited_march(simulation: &Simulation, case: &Case) -> Result<March> {
+    let mut march = March::start(simulation, case)?;
+    march.audit = Some(Audit::start(simulation, case.physics.gravity));
+    Ok(march)
 }
 
 impl Stepper {
@@ -44,7 +49,7 @@ impl Stepper {
         // With no end ahead, the first steps are of a second at most, and then grow with the time.
         let target = if time < end { end } else { (2.0 * time).max(1.0) };
         self.read_signals_until(target)?;
-        self.march.step(&mut self.simulation, &self.setup.case, target, observer)
+        self.march.step(&mut self.simulation, target, observer)
     }
 
     /// Advances to exactly `time`. After an interruption it stands at the last step taken.
@@ -57,8 +62,8 @@ impl Stepper {
         }
         self.read_signals_until(time)?;
         while self.simulation.time() < time {
-            self.march.step(&mut self.simulation, &self.setup.case, time, observer)?;
-            may_go_on(observer, &self.simulation)?;
+            self.march.step(&mut self.simulation, time, observer)?;
+            may_go_on(observer, self.simulation.time())?;
         }
         Ok(())
     }
@@ -84,7 +89,7 @@ impl Stepper {
         }
         let columns = mesh.shape()[0];
         self.simulation.set_water(|site| water[site.index[1] * columns + site.index[0]]);
-        self.march.audit = Some(Audit::start(&self.simulation, case.physics.gravity));
+        self.march = audited_march(&self.simulation, case)?;
         Ok(())
     }
 

@@ -4,17 +4,16 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use gfq_formats::Quantity;
+use gfq_formats::digits::brief;
+use gfq_input::{Expression, Point, Result};
 use gfq_shallow_water::{Axis, Boundaries, Boundary, Signal, Water};
 
 use super::cover;
 use super::loader::Loader;
 use super::signal::{self, Side};
 use super::state::{Model, State};
-use super::terrain::{Terrain, point_of};
+use super::terrain::Terrain;
 use crate::case::{self, BoundaryKind, Case};
-use crate::error::Result;
-use crate::expression::Expression;
-use crate::numbers::brief;
 
 pub fn load(
     case: &Case,
@@ -51,7 +50,7 @@ fn load_one(
     let mut signal = |key: &str, given: &case::Signal, quantity| {
         let signal = signal::load(&format!("{name}.{key}"), given, (side, quantity), loader)?;
         for site in &side.nodes {
-            let (value, point) = (signal.at(site, 0.0), point_of(site, 0.0));
+            let (value, point) = (signal.at(site, 0.0), Point::at_site(site, 0.0));
             terrain.require_finite(&given.place, "the value at t = 0", value, &point)?;
         }
         Result::Ok(signal)
@@ -91,7 +90,7 @@ fn load_one(
     })
 }
 
-/// For each part, the share that it covers of each node's stretch of the side. Where several hold, the first has it.
+/// For each part, the fraction that it covers of each node's stretch of the side. Where several hold, the first has it.
 fn covers(parts: &[case::Boundary], side: &Side, loader: &Loader) -> Result<Vec<Vec<f64>>> {
     let conditions =
         Vec::from_iter(parts.iter().map(|part| Some(loader.bind(part.within.as_ref()?))));
@@ -141,7 +140,7 @@ fn exact_signal(terrain: &Arc<Terrain>, exact: &State) -> Result<Signal<Water>> 
     {
         let (fields, terrain) = (fields.clone(), Arc::clone(terrain));
         return Ok(Signal::new(move |site, t| {
-            let point = point_of(site, t);
+            let point = Point::at_site(site, t);
             fields.water(&point, terrain.bed.at(&point, 0.0))
         }));
     }

@@ -4,9 +4,8 @@
 
 use std::collections::VecDeque;
 
+use gfq_input::{Expression, Point, hull};
 use gfq_shallow_water::{Axis, Mesh, Site};
-
-use crate::expression::{Expression, Point, hull};
 
 /// The pieces into which one subcell may be cut. They find a slanting edge to within 0.5% of its
 /// width, and one along an axis to within the least share.
@@ -41,7 +40,7 @@ pub fn may_jump(mesh: &Mesh, expression: &Expression, mut cell: Cell) -> bool {
     expression.may_jump_within([&Point::new(x[0], y[0], 0.0), &Point::new(x[1], y[1], 0.0)])
 }
 
-/// Adds each piece's share of a cell to `take`, with its middle. Pieces are halved while they are `mixed`.
+/// Adds each piece's fraction of a cell to `take`, with its middle. Pieces are halved while they are `mixed`.
 pub fn cut(
     mesh: &Mesh,
     cell: Cell,

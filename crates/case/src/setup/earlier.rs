@@ -1,24 +1,29 @@
 //! A frame of an earlier run, carried over to any mesh and any bed.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use gfq_formats::Layout;
+use gfq_formats::digits::brief;
 use gfq_formats::netcdf_in::StoredFrame;
+use gfq_input::{Error, Result};
 use gfq_shallow_water::{Axis, Ground, Mesh, Physics, Problem, Simulation, Water};
 
 use super::loader::Loader;
 use crate::case::Shape;
-use crate::error::{Error, Result};
-use crate::numbers::brief;
 
-/// The two nodes of a face are stored nearer than this share of the gap before them.
+/// The two nodes of a face are stored nearer than this fraction of the gap before them.
 const FACE_GAP: f64 = 1e-3;
-/// A place is on a node if it takes all but this share of its value from it.
+/// A place is on a node if it takes all but this fraction of its value from it.
 const ON_NODE: f64 = 1e-9;
-/// Two meshes of one curved edge differ by less than this share of an element.
+/// Two meshes of one curved edge differ by less than this fraction of an element.
 const BEYOND_EDGE: f64 = 0.25;
 
-pub struct Earlier(Simulation);
+pub struct Earlier {
+    /// Its beds are the surfaces less the depths.
+    old: Simulation,
+    /// The beds as stored, with x running fastest. They differ from those in subcells that are partly wet.
+    mean_beds: Vec<f64>,
+}
 
 /// The mapped mesh that has these nodes, in rows of `columns`.
 fn mapped_mesh_of(axes: &[Vec<f64>], columns: usize) -> Option<Mesh> {
@@ -69,12 +74,17 @@ fn mesh_of(axes: &[Vec<f64>]) -> Option<Mesh> {
     axes.iter().zip(mesh.axes()).all(matches).then_some(mesh)
 }
 
+/// The frames of a run, which may be named by its folder.
+pub fn file_of(path: &Path) -> PathBuf {
+    if path.is_dir() { path.join("solution.nc") } else { path.into() }
+}
+
 impl Earlier {
     /// `path` is that of a `solution.nc`, or of its folder.
     pub fn load(key: &str, path: &Path, time: Option<f64>, loader: &mut Loader) -> Result<Self> {
-        let path = if path.is_dir() { path.join("solution.nc") } else { path.into() };
+        let path = file_of(path);
         let refuse = |cause: String| Error::input(format_args!("{}: {cause}", path.display()));
-        let StoredFrame { axes, layout, time, bed, water, setting, .. } =
+        let StoredFrame { axes, layout, time, bed, water, surface, setting, .. } =
             StoredFrame::read(&path, time)?;
         let mesh = match layout {
             Layout::Curved(columns) => mapped_mesh_of(&axes, columns),
@@ -126,18 +136,39 @@ impl Earlier {
         let columns = mesh.shape()[0];
         let problem = Problem::new(mesh, Physics::default(), |site| {
             let k = site.index[1] * columns + site.index[0];
-            (Ground::at_height(bed[k]), Water::from(water.each_ref().map(|field| field[k])))
+            let h = water[0][k];
+            let bed = if h + bed[k] == surface[k] { bed[k] } else { surface[k] - h };
+            (Ground::at_height(bed), Water::from(water.each_ref().map(|field| field[k])))
         });
-        Simulation::new(problem).map(Self).map_err(|cause| refuse(cause.to_string()))
+        let old = Simulation::new(problem).map_err(|cause| refuse(cause.to_string()))?;
+        Ok(Self { old, mean_beds: bed })
+    }
+
+    /// The water of the old node at this place, if there is one with the same bed.
+    pub fn stored(&self, place: [f64; 2], inside: [f64; 2], bed: f64) -> Option<Water> {
+        let mesh = self.old.mesh();
+        let (index, _) =
+            mesh.stencil(place, inside).find(|(_, share)| (share - 1.0).abs() < ON_NODE)?;
+        (self.mean_beds[index[1] * mesh.shape()[0] + index[0]] == bed)
+            .then(|| self.old.water(index))
     }
 
     /// The water at a node over `bed`. Its surface and its velocity are kept, so a lake stays at rest.
     pub fn water(&self, place: [f64; 2], inside: [f64; 2], bed: f64) -> Water {
-        let Self(old) = self;
-        let mut nodes = old.mesh().stencil(place, inside);
-        match nodes.find(|(_, share)| (share - 1.0).abs() < ON_NODE) {
-            Some((index, _)) if old.bed(index) == bed => old.water(index),
-            _ => old.gauge(inside, bed),
+        self.stored(place, inside, bed).unwrap_or_else(|| self.old.gauge(inside, bed))
+    }
+
+    /// The same at any place, from the old subcell that holds it alone, so that no water is taken across a levee.
+    /// Only a dry one that stands above the water beside it lets that water reach its lower parts.
+    pub fn water_in_subcell(&self, place: [f64; 2], bed: f64) -> Water {
+        let index = self.old.subcell_at(place);
+        let (old, old_bed) = (self.old.water(index), self.old.bed(index));
+        if old.h == 0.0 {
+            return Some(self.old.gauge(place, bed))
+                .filter(|it| it.h + bed <= old_bed)
+                .unwrap_or_default();
         }
+        let (h, [u, v]) = ((old_bed + old.h - bed).max(0.0), old.velocity());
+        Water { h, hu: h * u, hv: h * v }
     }
 }

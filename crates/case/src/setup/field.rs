@@ -5,12 +5,11 @@ use std::sync::Arc;
 use gfq_formats::curve::Curve;
 use gfq_formats::grid::Grid;
 use gfq_formats::polygons::Polygons;
+use gfq_input::{Bounds, Coordinate, Elementary, Lookup, Place, Point, hull};
 use gfq_shallow_water::Axis;
 
 use super::averaging::Sampled;
 use crate::case::{Array, FieldFile, Formula, Positive};
-use crate::document::Place;
-use crate::expression::{Bounds, Coordinate, Elementary, Lookup, Point, hull};
 
 #[derive(Clone)]
 pub enum Source {
@@ -78,6 +77,11 @@ impl Lookup for Field {
     }
 
     fn bounds(&self, ranges @ [x, y]: [[f64; 2]; 2]) -> Bounds {
+        if let Source::Formula(formula) = &self.source {
+            return formula
+                .expression
+                .bounds([0, 1].map(|end| Point::new(x[end], y[end], 0.0)).each_ref());
+        }
         if let Source::Polygons(polygons) = &self.source {
             if !polygons.cut(ranges) {
                 return [Sampled::at(self, [x[0], y[0]]); 2];
@@ -95,6 +99,10 @@ impl Lookup for Field {
 
     fn is_piecewise_flat(&self) -> bool {
         matches!(self.source, Source::Polygons(_))
+    }
+
+    fn grid_lines(&self, axis: usize, span: [f64; 2]) -> Vec<f64> {
+        self.samples_within([Axis::X, Axis::Y][axis], span)
     }
 }
 

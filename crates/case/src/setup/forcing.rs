@@ -3,7 +3,9 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use gfq_formats::digits::brief;
 use gfq_formats::{Quantity, grid};
+use gfq_input::{Coordinate, Error, Expression, Point, Result};
 use gfq_shallow_water::{Axis, Drive, Forcing, Inflow, Mesh, Signal, Site};
 
 use super::cover;
@@ -11,11 +13,8 @@ use super::field::{Field, Source};
 use super::frames::Layers;
 use super::loader::{Loader, with_source};
 use super::signal::{self, Side};
-use super::terrain::{Terrain, point_of};
+use super::terrain::Terrain;
 use crate::case::{self, Column, Driver, FieldSource, SeriesFile, SignalSource};
-use crate::error::{Error, Result};
-use crate::expression::{Coordinate, Expression, Point};
-use crate::numbers::brief;
 
 /// The nodes at which a field that moves is watched for pulses.
 const PROBES: usize = 16;
@@ -48,7 +47,7 @@ impl Role {
 
     /// A pressure must be the same on both sides of a face, or the force of a jump there would be lost.
     fn point(self, site: &Site, t: f64) -> Point<f64> {
-        if self == Self::Pressure { Point::new(site.x, site.y, t) } else { point_of(site, t) }
+        if self == Self::Pressure { Point::new(site.x, site.y, t) } else { Point::at_site(site, t) }
     }
 }
 
@@ -113,7 +112,7 @@ impl Reader<'_, '_> {
                 &given.place,
                 "`where`",
                 share,
-                &point_of(&mesh.site(index), 0.0),
+                &Point::at_site(&mesh.site(index), 0.0),
             )?;
         }
         if cover.is_empty() {
@@ -127,7 +126,7 @@ impl Reader<'_, '_> {
             &given.place,
             "the flow at t = 0",
             flow.at(&site, 0.0),
-            &point_of(&site, 0.0),
+            &Point::at_site(&site, 0.0),
         )?;
         Ok(Inflow::new(cover, flow))
     }
@@ -153,7 +152,7 @@ impl Reader<'_, '_> {
             _ => Vec::new(),
         };
         for (site, &value) in mesh.held_sites().zip(&at_start) {
-            let point = point_of(&site, 0.0);
+            let point = Point::at_site(&site, 0.0);
             self.terrain.require_finite(place, &key, value, &point)?;
             if value < 0.0 && matches!(role, Role::Infiltration | Role::Drag) {
                 let (value, position) = (brief(value), self.terrain.describe(&point));

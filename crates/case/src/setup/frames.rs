@@ -3,15 +3,13 @@
 use gfq_formats::curve::Curve;
 use gfq_formats::grid::{Grid, GridOptions};
 use gfq_formats::{Meaning, Quantity};
+use gfq_input::{Place, Point, Result};
 use gfq_shallow_water::{Frames, Mesh};
 
 use super::field::{Field, Source};
 use super::loader::Loader;
 use super::series::{Series, in_intervals, rate_or_amount};
 use crate::case::{After, FieldFile, SeriesFile};
-use crate::document::Place;
-use crate::error::Result;
-use crate::expression::Point;
 
 /// Stands for the number that follows the record.
 const AFTERWARDS: usize = usize::MAX;

@@ -4,12 +4,12 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use gfq_formats::stations::Stations;
+use gfq_input::{Error, Result};
 use gfq_shallow_water::{Axis, Mesh, Simulation, Site};
 
 use super::loader::{Loader, with_source};
 use super::series;
 use crate::case::{self, Case, GaugeFile, MAX_GAUGES, Observed, is_name};
-use crate::error::{Error, Result};
 
 /// A gauge may lie this many elements beyond a mapped mesh, whose edges only come near the true ones.
 const BEYOND_EDGE: f64 = 0.1;
@@ -104,7 +104,7 @@ pub fn load(case: &Case, mesh: &Mesh, loader: &mut Loader) -> Result<Vec<Gauge>>
                 if !record.iter().any(|[t, _]| (0.0..=case.time.end.unwrap_or(0.0)).contains(t)) {
                     let doubt =
                         "none of it lies within the run; check its `start`, and `time.start`";
-                    loader.heed(&file.file.path, &[doubt.into()], None)?;
+                    loader.add_doubts(&file.file.path, &[doubt.into()], None)?;
                 }
             }
             None => {}
@@ -170,5 +170,5 @@ fn add_file(
             beyond.len()
         )
     });
-    loader.heed(path, doubt.as_slice(), stations.system())
+    loader.add_doubts(path, doubt.as_slice(), stations.system())
 }

@@ -4,15 +4,14 @@
 //! of such a face take the mean over their subcells.
 
 use gfq_core::Basis;
+use gfq_input::{Expression, Point, hull};
 use gfq_shallow_water::{Axis, Mesh, Site};
 
-use super::terrain::point_of;
 use super::timeline::telling_times;
-use crate::expression::{Expression, Point, hull};
 
-/// The error allowed in the discharge through a face, as a share of it.
+/// The error allowed in the discharge through a face, as a fraction of it.
 const TOLERANCE: f64 = 1e-4;
-/// A face that its nodes get right to within this share is only corrected, which keeps the order.
+/// A face that its nodes get right to within this fraction is only corrected, which keeps the order.
 const NEARLY_RIGHT: f64 = 0.05;
 /// The edge of an inlet is found to within this many halvings of a subcell.
 const MOST_HALVINGS: usize = 24;
@@ -25,7 +24,7 @@ pub type Rule = Vec<(Point<f64>, f64)>;
 type Samples = Vec<[f64; 2]>;
 
 pub fn at_node(site: &Site) -> Rule {
-    vec![(point_of(site, 0.0), 1.0)]
+    vec![(Point::at_site(site, 0.0), 1.0)]
 }
 
 /// The rules for the nodes of a side that runs `along` an axis, in a run until `end`.
@@ -84,7 +83,7 @@ impl Face<'_> {
                         .iter()
                         .map(|&[at, weight]| weight * self.basis.lagrange(k, at))
                         .sum();
-                    (point_of(site, 0.0), f64::from(k == i) - mean / weights[i])
+                    (Point::at_site(site, 0.0), f64::from(k == i) - mean / weights[i])
                 }));
             }
             rule
@@ -128,8 +127,9 @@ impl Face<'_> {
     fn error_of_nodes(&self, subcells: &[Samples], t: f64) -> f64 {
         let [exact, size] = self.integrals(subcells.iter().flatten().copied(), t);
         let at_nodes = self.nodes.iter().zip(self.basis.weights());
-        let sum: f64 =
-            at_nodes.map(|(site, weight)| weight * self.expression.value(&point_of(site, t))).sum();
+        let sum: f64 = at_nodes
+            .map(|(site, weight)| weight * self.expression.value(&Point::at_site(site, t)))
+            .sum();
         (sum - exact).abs() / size.max(f64::MIN_POSITIVE)
     }
 

@@ -8,13 +8,12 @@ use gfq_formats::grid::{self, Grid, GridOptions, Reading};
 use gfq_formats::polygons::{self, Polygons};
 use gfq_formats::system::System;
 use gfq_formats::{Meaning, Quantity, Setting};
+use gfq_input::{Error, ErrorKind, Expression, Lookups, Result};
 
 use super::field::{Field, Source};
 use crate::case::{
     self, Case, Column, Crs, DataFile, FieldFile, FieldSource, Formula, Map, MapSource, Shape,
 };
-use crate::error::{Error, ErrorKind, Result};
-use crate::expression::{Expression, Lookups};
 use crate::fingerprint::Fingerprint;
 use crate::observer::Observer;
 
@@ -42,7 +41,7 @@ pub struct Loader<'a> {
 }
 
 impl Inputs {
-    pub fn tell(&self, observer: &dyn Observer) {
+    pub fn report_to(&self, observer: &dyn Observer) {
         self.notes.iter().for_each(|note| observer.note(note));
         self.doubts.iter().for_each(|doubt| observer.warn(doubt));
     }
@@ -62,7 +61,8 @@ impl<'a> Loader<'a> {
             Inputs { doubts: Vec::from_iter(case.domain.doubt.clone()), ..Inputs::default() };
         inputs.setting.system = case.domain.crs.as_ref().map(|crs| crs.system.clone());
         inputs.setting.start = case.time.start.as_ref().map(|start| start.date);
-        let mut loader = Self { case, inputs, dated_by: None, lookups: case.scope.fields.clone() };
+        let mut loader =
+            Self { case, inputs, dated_by: None, lookups: case.scope.fields().clone() };
         if let Shape::Mapped(Map { source: MapSource::File(file, _, corners), .. }) =
             &case.domain.shape
         {
@@ -165,7 +165,7 @@ impl<'a> Loader<'a> {
             let polygons = Polygons::read(&paths, &self.grid_options(file, meaning)?)?;
             self.remember(key, path, polygons.numbers(), polygons.notes());
             self.inputs.paths.extend(paths[1..].iter().map(|path| (key.into(), path.clone())));
-            self.heed(path, polygons.doubts(), polygons.system())?;
+            self.add_doubts(path, polygons.doubts(), polygons.system())?;
             return Ok(Source::Polygons(Arc::new(polygons)));
         }
         if paths.len() > 1 {
@@ -205,7 +205,7 @@ impl<'a> Loader<'a> {
             grid = Grid::read(path, &options)?;
         }
         self.remember(key, path, grid.numbers(), grid.notes());
-        self.heed(path, grid.doubts(), grid.system())?;
+        self.add_doubts(path, grid.doubts(), grid.system())?;
         Ok(Source::Grid(Arc::new(grid)))
     }
 
@@ -240,7 +240,12 @@ impl<'a> Loader<'a> {
     }
 
     /// Takes in the doubts about a file, and the system in which its coordinates are used.
-    pub fn heed(&mut self, path: &Path, doubts: &[String], system: Option<&System>) -> Result<()> {
+    pub fn add_doubts(
+        &mut self,
+        path: &Path,
+        doubts: &[String],
+        system: Option<&System>,
+    ) -> Result<()> {
         doubts.iter().for_each(|doubt| remark(&mut self.inputs.doubts, path, doubt));
         self.adopt(path, system, "give `domain.crs`, so that grids are reprojected")
     }
@@ -282,7 +287,7 @@ fn as_stated(mut meaning: Meaning, file: &FieldFile) -> Meaning {
 }
 
 /// The files that a field names, with patterns such as `houses/*.csv` filled in. There is at least one.
-fn all_paths(field: &FieldFile) -> Result<Vec<PathBuf>> {
+pub fn all_paths(field: &FieldFile) -> Result<Vec<PathBuf>> {
     let mut paths = Vec::new();
     for DataFile { path, written, .. } in [&field.file].into_iter().chain(&field.more) {
         let text = path.to_string_lossy();

@@ -2,15 +2,13 @@
 
 use std::sync::Arc;
 
+use gfq_input::{Expression, Place, Point, Result};
 use gfq_shallow_water::{Drive, Forcing, Signal, Site, Water};
 
 use super::field::{Field, Source};
 use super::state::{Model, State};
-use super::terrain::{Terrain, point_of};
+use super::terrain::Terrain;
 use crate::case::{Case, EARTH_RADIUS};
-use crate::document::Place;
-use crate::error::Result;
-use crate::expression::Expression;
 
 /// A value, then its derivatives by x, by y and by t.
 type Jet = [f64; 4];
@@ -70,7 +68,7 @@ pub fn load(
     };
     let end = case.time.end.unwrap_or(0.0);
     for (site, t) in terrain.mesh.held_sites().flat_map(|site| [(site, 0.0), (site, end)]) {
-        let (Water { h, hu, hv }, point) = (solution.sources(&site, t), point_of(&site, t));
+        let (Water { h, hu, hv }, point) = (solution.sources(&site, t), Point::at_site(&site, t));
         terrain.require_finite(&exact.place, "the manufactured source", h + hu + hv, &point)?;
     }
     let (mut forcing, is_steady) = (Forcing::default(), !fields.change_in_time());
@@ -93,7 +91,7 @@ impl Solution {
     ///
     /// On the sphere κ = tan(lat) / R, and ∇·F = ∂F₁/∂east + ∂F₂/∂north - κ F₂. In the plane κ = 0.
     fn sources(&self, site: &Site, t: f64) -> Water {
-        let (point, physics) = (point_of(site, t), self.terrain.physics);
+        let (point, physics) = (Point::at_site(site, t), self.terrain.physics);
         let (mut per_metre, mut curvature) = ([1.0; 2], 0.0);
         if self.terrain.mesh.is_spherical() {
             let (latitude, degree) = (site.y.to_radians(), EARTH_RADIUS.to_radians());

@@ -1,14 +1,19 @@
 //! Refusing a mesh that the machine cannot hold, before the system ends the process for it.
 
-use crate::case::{Case, Shape};
-use crate::error::Result;
+use gfq_input::{Place, Result};
 
-/// The peak of a run with its output in 1D and in 2D, with room to spare. In 1D each stage is kept whole.
-const BYTES_A_NODE: [f64; 2] = [680.0, 130.0];
+use crate::case::{Case, Shape};
+
+/// The peak of a run with its output in 1D and in 2D, with room to spare.
+const BYTES_A_NODE: [f64; 2] = [320.0, 130.0];
+/// Each thread keeps a few numbers for every batch of the mesh.
+const BYTES_AN_ELEMENT_AND_THREAD: f64 = 12.0;
 /// For each further field: Coriolis, friction, relaxation, VTK, maps and named fields. Forcing counts as four.
 const BYTES_AN_EXTRA: f64 = 16.0;
 /// On a mapped mesh or the sphere.
 const BYTES_OF_METRIC: f64 = 110.0;
+/// For the maps.
+const BYTES_OF_MAXIMA: f64 = 48.0;
 /// Smaller needs are not worth asking about.
 const SMALL: f64 = 1e8;
 
@@ -36,19 +41,29 @@ pub fn check(case: &Case) -> Result<()> {
     let (domain, physics, output) = (&case.domain, &case.physics, &case.output);
     let nodes: usize = domain.axes().map(|axis| axis.cells * (case.scheme.degree + 1)).product();
     let is_rotating = physics.coriolis.constant() != Some(0.0);
-    let extras = [
-        is_rotating,
-        physics.friction.is_some(),
-        case.time.relaxation,
-        output.vtk,
-        output.maps.is_some(),
-    ];
+    let extras = [is_rotating, physics.friction.is_some(), case.time.relaxation, output.vtk];
     let each = BYTES_A_NODE[usize::from(domain.y.is_some())]
         + BYTES_AN_EXTRA * extras.iter().filter(|it| **it).count() as f64;
     let each = each
         + BYTES_AN_EXTRA * (case.fields.len() + 4 * usize::from(case.forcing.is_some())) as f64;
     let each = each + if matches!(domain.shape, Shape::Flat) { 0.0 } else { BYTES_OF_METRIC };
-    let need = nodes as f64 * each / case.ranks.count() as f64;
+    let each = each + if output.maps.is_some() { BYTES_OF_MAXIMA } else { 0.0 };
+    let elements: usize = domain.axes().map(|axis| axis.cells).product();
+    let of_threads = BYTES_AN_ELEMENT_AND_THREAD * (elements * rayon::current_num_threads()) as f64;
+    check_nodes(nodes, (each + of_threads / nodes as f64) * largest_part(case), &domain.place)
+}
+
+/// The largest fraction of the rows that a rank can have: those that take the least work, up to its part of all.
+fn largest_part(case: &Case) -> f64 {
+    let (work, ranks) = (&case.work_of_rows, case.ranks.count() as f64);
+    let mean = work.iter().sum::<f64>() / work.len() as f64;
+    let ratio = work.iter().copied().reduce(f64::min).map_or(1.0, |least| mean / least);
+    (ratio / ranks).min(1.0)
+}
+
+/// For so many nodes, of which this process holds `each` bytes apiece. `place` is that of the cells.
+pub fn check_nodes(nodes: usize, each: f64, place: &Place) -> Result<()> {
+    let need = nodes as f64 * each;
     if need < SMALL {
         return Ok(());
     }
@@ -60,7 +75,7 @@ pub fn check(case: &Case) -> Result<()> {
         }
         None => return Ok(()),
     };
-    Err(domain.place.error(format_args!(
+    Err(place.error(format_args!(
         "{nodes} nodes need about {:.1} GB of memory, but {shortage}; lower domain.cells or scheme.degree",
         need / 1e9
     )))

@@ -3,6 +3,7 @@
 mod averaging;
 mod boundaries;
 mod cover;
+mod crests;
 mod earlier;
 mod field;
 mod forcing;
@@ -18,12 +19,14 @@ mod series;
 mod signal;
 mod state;
 mod steady;
+mod subgrid;
 mod terrain;
 mod timeline;
 
 use std::sync::Arc;
 
 use gfq_formats::Quantity;
+use gfq_input::{Elementary, Error, Point, Result};
 use gfq_shallow_water::{
     self as solver, Boundaries, Forcing, Ground, Mesh, Problem, Scheme, Simulation, Water,
 };
@@ -31,13 +34,11 @@ use gfq_shallow_water::{
 pub use self::field::Field;
 pub use self::gauges::Gauge;
 pub use self::loader::{Inputs, Loader};
+pub use self::memory::check_nodes as check_memory;
 use self::refusal::explain;
 use self::state::State;
-pub use self::terrain::point_of;
 use self::terrain::{GroundRow, Terrain};
 use crate::case::{self, Balance, Case};
-use crate::error::{Error, Result};
-use crate::expression::Elementary;
 
 /// The bed and the water at each node of a row.
 pub type Row<T> = Vec<(T, Water<T>)>;
@@ -63,6 +64,7 @@ impl Setup {
     pub fn load(case: &Case) -> Result<Self> {
         case.domain.check_size(case.scheme.degree)?;
         memory::check(case)?;
+        let (case, note) = &subgrid::with_sampling(case);
         let mut loader = Loader::new(case);
         loader.lookups = named::load(case, &mut loader)?;
         let terrain = Arc::new(Terrain::load(case, &mut loader)?);
@@ -94,8 +96,9 @@ impl Setup {
         // Last, since observations must not give the run its date.
         let gauges = gauges::load(case, &terrain.mesh, &mut loader)?;
         let (mut case, scheme) = (case.clone(), scheme_of(case));
-        case.scope.fields = loader.lookups.clone();
+        case.scope.bind(loader.lookups.clone());
         let mut inputs = loader.finish();
+        inputs.notes.extend(note.clone());
         if case.balance != Balance::None && !is_forcing_steady {
             inputs
                 .notes
@@ -120,9 +123,19 @@ impl Setup {
         &self.terrain.mesh
     }
 
+    /// The bed as the case gives it at a point, which the nodes may not resolve.
+    pub fn bed_at(&self, point: [f64; 2]) -> f64 {
+        self.terrain.bed_at(point)
+    }
+
+    /// Lines of x, y and the elevation.
+    pub fn crests(&self) -> &[Vec<[f64; 3]>] {
+        &self.terrain.crests
+    }
+
     /// The place of a node, for a message.
     pub fn describe(&self, site: &solver::Site) -> String {
-        self.terrain.describe(&point_of(site, 0.0))
+        self.terrain.describe(&Point::at_site(site, 0.0))
     }
 
     /// The simulation at t = 0.
@@ -132,8 +145,8 @@ impl Setup {
 
     /// The problem without its perturbation.
     pub fn unperturbed(&self) -> Result<Problem> {
-        let marches = self.case.can_be_marched();
-        let problem = self.problem(marches && self.case.balance == Balance::GlobalFlux)?;
+        let marches = self.case.balance == Balance::GlobalFlux && self.marches()?;
+        let problem = self.problem(marches)?;
         match self.case.balance {
             Balance::Collocated => self.settled(problem, solver::Quadrature::Collocated),
             Balance::GlobalFlux if !marches => {
@@ -141,6 +154,15 @@ impl Setup {
             }
             _ => Ok(problem),
         }
+    }
+
+    /// Whether the steady flow is found element by element. That knows only the polynomials, and no tables.
+    fn marches(&self) -> Result<bool> {
+        if !self.case.can_be_marched() || self.terrain.fine.is_none() {
+            return Ok(self.case.can_be_marched());
+        }
+        let has_tables = self.problem(false).is_ok_and(|problem| problem.has_tables());
+        Ok(self.case.ranks.largest([f64::from(has_tables)])? == [0.0])
     }
 
     /// The discrete steady state of the case's own scheme, as a simulation at t = 0.
@@ -157,7 +179,7 @@ impl Setup {
                 .place
                 .error("the forcing changes in time, so there is no steady state; use `gfq run`"));
         }
-        let (marches, quadrature) = (self.case.can_be_marched(), self.scheme.quadrature);
+        let (marches, quadrature) = (self.marches()?, self.scheme.quadrature);
         let problem = self.problem(marches)?;
         let is_done = marches && quadrature != solver::Quadrature::Collocated;
         self.simulation(if is_done { problem } else { self.settled(problem, quadrature)? })
@@ -180,9 +202,9 @@ impl Setup {
     fn perturbed(&self, mut problem: Problem) -> Result<Problem> {
         let Some(fields) = &self.perturbation else { return Ok(problem) };
         let mut outcome = Ok(());
-        problem.perturb(|site, bed, water| {
-            let point = point_of(site, 0.0);
-            let [rise, u, v] = fields.each_ref().map(|field| {
+        problem.raise(|site, bed| {
+            let point = Point::at_site(site, 0.0);
+            fields.each_ref().map(|field| {
                 let value = field.at(&point, bed);
                 if outcome.is_ok() {
                     outcome = self.terrain.require_finite(
@@ -193,11 +215,7 @@ impl Setup {
                     );
                 }
                 value
-            });
-            // On dry land there is no surface to raise.
-            let h = if water.h > 0.0 { (water.h + rise).max(0.0) } else { 0.0 };
-            let growth = if water.h > 0.0 { h / water.h } else { 0.0 };
-            Water { h, hu: water.hu * growth + h * u, hv: water.hv * growth + h * v }
+            })
         });
         outcome.map(|()| problem)
     }
@@ -227,8 +245,9 @@ impl Setup {
     pub fn rossby_radii_in_cell(&self, simulation: &Simulation) -> Result<f64> {
         let mesh = self.mesh();
         let [right, top] = mesh.shape().map(|count| count - 1);
-        let rotation = [[0, 0], [right, 0], [0, top], [right, top]]
-            .map(|corner| self.terrain.ground(&point_of(&mesh.site(corner), 0.0)).coriolis.abs());
+        let rotation = [[0, 0], [right, 0], [0, top], [right, top]].map(|corner| {
+            self.terrain.ground(&Point::at_site(&mesh.site(corner), 0.0)).coriolis.abs()
+        });
         let deepest =
             mesh.own_sites().map(|site| simulation.water(site.index).h).fold(0.0, f64::max);
         let widths =
@@ -263,18 +282,19 @@ impl Setup {
     }
 
     fn problem(&self, steady: bool) -> Result<Problem> {
-        let (mut row, mut has_water) = (Ok(Vec::new()), false);
+        let mut row = Ok(Vec::new());
         let mut problem = Problem::new(self.mesh().clone(), self.terrain.physics, |site| {
             let [column, number] = site.index;
             if column == 0 && row.is_ok() {
                 row = self.initial_row(number, steady);
             }
-            let node =
-                row.as_ref().map_or((Ground::at_height(0.0), Water::default()), |row| row[column]);
-            has_water |= node.1.h > 0.0;
-            node
+            row.as_ref().map_or((Ground::at_height(0.0), Water::default()), |row| row[column])
         });
         row?;
+        if let Some(fine) = self.terrain.fine.clone().filter(|_| !steady) {
+            self.initial.fill_subcells(&mut problem, fine);
+        }
+        let has_water = self.mesh().held_sites().any(|site| problem.water(site.index).h > 0.0);
         let has_water = self.case.ranks.largest([f64::from(has_water)])? != [0.0];
         let Forcing { rain, inflows, sources: [free, ..], .. } = &self.forcing;
         let mut parts = self.case.boundary.sides().flat_map(|(_, side)| side.parts());
@@ -328,12 +348,7 @@ impl Setup {
 
 fn scheme_of(case: &Case) -> Scheme {
     let (given, mut scheme) = (&case.scheme, Scheme::default());
-    scheme.quadrature = match given.quadrature {
-        case::Quadrature::Collocated => solver::Quadrature::Collocated,
-        case::Quadrature::GlobalFlux => solver::Quadrature::GlobalFlux,
-        case::Quadrature::Tensor => solver::Quadrature::Tensor,
-        case::Quadrature::AdaptiveTensor => solver::Quadrature::AdaptiveTensor,
-    };
+    (scheme.quadrature, scheme.method) = (given.quadrature.into(), case.time.method.into());
     scheme.bed_slope = match given.bed_slope {
         case::BedSlope::Interpolated => solver::BedSlope::Interpolated,
         case::BedSlope::Analytic => solver::BedSlope::Analytic,
@@ -344,11 +359,6 @@ fn scheme_of(case: &Case) -> Scheme {
         case::Flux::Roe => solver::Flux::Roe,
         case::Flux::Hll => solver::Flux::Hll,
         case::Flux::Central => solver::Flux::Central,
-    };
-    scheme.method = match case.time.method {
-        case::TimeMethod::Auto => solver::TimeMethod::Auto,
-        case::TimeMethod::Rk4 => solver::TimeMethod::Rk4,
-        case::TimeMethod::Ssprk3 => solver::TimeMethod::Ssprk3,
     };
     scheme.entropy = match given.entropy {
         case::Entropy::None => solver::Entropy::None,

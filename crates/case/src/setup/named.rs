@@ -3,16 +3,15 @@
 use std::sync::{Arc, OnceLock};
 
 use gfq_formats::{Meaning, Quantity};
+use gfq_input::{Bounds, Lookup, Lookups, Point, Result};
 use gfq_shallow_water::{Axis, Mesh, Site};
 
 use super::averaging;
 use super::field::Field;
 use super::loader::Loader;
 use crate::case::{BedSampling, Case};
-use crate::error::Result;
-use crate::expression::{Bounds, Lookup, Lookups, Point};
 
-/// A part of the bed. At the nodes it is averaged as a bed from a file is, in every expression, so
+/// A part of the bed, in a case without subgrid terrain. At the nodes it is averaged as a bed from a file is, in every expression, so
 /// that a lake which is written with it lies level.
 struct Averaged {
     field: Field,
@@ -108,6 +107,7 @@ pub fn load(case: &Case, loader: &mut Loader) -> Result<Lookups> {
         meaning.is_directed = is_subtracted(case, number);
         let field = loader.named_field(&format!("fields.{name}"), meaning, given)?;
         if !is_in_bed
+            || case.scheme.has_subgrid()
             || field.is_piecewise_flat()
             || case.scheme.bed_sampling == Some(BedSampling::Point)
         {

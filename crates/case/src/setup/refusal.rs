@@ -1,9 +1,7 @@
 //! A solver's refusal of a set-up, with what to do about it.
 
+use gfq_input::{Error, Place};
 use gfq_shallow_water as solver;
-
-use crate::document::Place;
-use crate::error::Error;
 
 pub fn explain(place: &Place, cause: &solver::Error) -> Error {
     let advice = match cause {

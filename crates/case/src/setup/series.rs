@@ -3,12 +3,11 @@
 use gfq_formats::curve::{Curve, CurveOptions, Dating};
 use gfq_formats::date::{Date, Order, Zone};
 use gfq_formats::{Meaning, Quantity};
+use gfq_input::{Bounds, Error, Result, hull};
 
 use super::loader::Loader;
 use super::timeline::History;
 use crate::case::{After, DateOrder, FileTime, Interval, SeriesFile, WrittenDate};
-use crate::error::{Error, Result};
-use crate::expression::{Bounds, hull};
 
 pub struct Series {
     curve: Curve,
@@ -115,9 +114,12 @@ pub fn rate_or_amount<T>(
     file: &SeriesFile,
     mut read: impl FnMut(Quantity) -> Result<T>,
 ) -> Result<(T, bool)> {
+    let has_amounts = |error: &Error| {
+        let cause = std::error::Error::source(error).and_then(|it| it.downcast_ref());
+        matches!(cause, Some(gfq_formats::Error::Amounts { .. }))
+    };
     match read(quantity) {
-        // The refusal of amounts is the one that asks for an interval.
-        Err(error) if file.interval.is_some() && error.to_string().contains("is no rate") => {
+        Err(error) if file.interval.is_some() && has_amounts(&error) => {
             read(Quantity::Length).map(|amounts| (amounts, true))
         }
         outcome => outcome.map(|rates| (rates, false)),

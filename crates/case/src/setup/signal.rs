@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use gfq_formats::Quantity;
+use gfq_input::{Bounds, Coordinate, Expression, Point, Result, hull};
 use gfq_shallow_water::{Axis, Mesh, Signal, Site};
 
 use super::inlet::{self, Rule};
@@ -10,8 +11,6 @@ use super::loader::{Loader, with_source};
 use super::series::Series;
 use super::timeline::{self, History};
 use crate::case::{self, SignalSource};
-use crate::error::Result;
-use crate::expression::{Bounds, Coordinate, Expression, Point, hull};
 
 /// The side of the mesh that a signal is for.
 pub struct Side<'a> {

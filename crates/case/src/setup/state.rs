@@ -3,16 +3,15 @@
 use std::sync::Arc;
 
 use gfq_formats::Quantity;
-use gfq_shallow_water::{Axis, Equilibrium, Ground, Regime, Water};
+use gfq_input::{Elementary, Place, Point, Result};
+use gfq_shallow_water::{Axis, Equilibrium, Ground, Problem, Regime, Water};
 
 use super::earlier::Earlier;
 use super::field::Field;
 use super::loader::Loader;
+use super::subgrid::FineTerrain;
 use super::terrain::{GroundRow, Terrain};
 use crate::case::{self, Flow, Head, Height, Motion};
-use crate::document::Place;
-use crate::error::Result;
-use crate::expression::{Elementary, Point};
 
 /// A depth this little below zero, against the terms that it may come from, is round-off.
 const ROUND_OFF: f64 = 1e-14;
@@ -71,7 +70,7 @@ impl Fields {
         terrain.require_finite(&self.motion[1].0.place, "the flow along y", water.hv, point)?;
         if water.h < T::from(0.0) {
             let (depth, position) =
-                (crate::numbers::brief(water.h.to_f64()), terrain.describe(point));
+                (gfq_formats::digits::brief(water.h.to_f64()), terrain.describe(point));
             return Err(self.height.place.error(format_args!(
                 "the depth is negative, {depth}, at {position}; write max(0, ...) for dry land"
             )));
@@ -142,6 +141,24 @@ impl State {
                 flow.profile(&terrain.physics, &points, between)
                     .map_err(|cause| super::refusal::explain(&self.place, &cause))
             }
+        }
+    }
+
+    /// Gives a problem that holds this state the terrain between its nodes.
+    pub fn fill_subcells(&self, problem: &mut Problem, terrain: Arc<FineTerrain>) {
+        problem.set_terrain(terrain, |(node_bed, at_node), place @ [x, y], bed| {
+            match &self.model {
+                Model::Fields(fields) => fields.water(&Point::new(x, y, 0.0), bed),
+                Model::Earlier(earlier) => earlier.water_in_subcell(place, bed),
+                Model::Equilibrium(_) => {
+                    Water { h: (at_node.h + node_bed - bed).max(0.0), ..at_node }
+                }
+            }
+        });
+        if let Model::Earlier(earlier) = &self.model {
+            problem.set_water(|site, bed, water| {
+                earlier.stored([site.x, site.y], site.inside, bed).unwrap_or(water)
+            });
         }
     }
 

@@ -1,14 +1,12 @@
 //! The discrete steady state of a case: where its boundaries control the flow, and what they say there.
 
+use gfq_input::{Elementary, Result};
 use gfq_shallow_water::{Axis, Boundary, Ground, Regime, Water, solve_steady};
 
-use super::Row;
-use super::Setup;
 use super::refusal::explain;
 use super::state::Model;
 use super::terrain::GroundRow;
-use crate::error::Result;
-use crate::expression::Elementary;
+use super::{Row, Setup};
 
 /// What one end of a channel imposes at t = 0.
 #[derive(Default)]

@@ -1,16 +1,18 @@
 //! The mesh of a case and the ground beneath it.
 
+use std::sync::Arc;
+
 use gfq_core::Basis;
 use gfq_formats::Quantity;
+use gfq_input::{Elementary, Error, Place, Point, Result};
 use gfq_shallow_water::{Axis, Friction, Ground, Mesh, Physics, Site};
 
 use super::averaging;
+use super::crests;
 use super::field::Field;
 use super::loader::Loader;
+use super::subgrid::FineTerrain;
 use crate::case::{BedSampling, BedSlope, Case, FrictionLaw};
-use crate::document::Place;
-use crate::error::{Error, Result};
-use crate::expression::{Elementary, Point};
 
 /// One row of lattice nodes: each node's place and ground.
 pub type GroundRow<T> = Vec<(Point<T>, Ground<T>)>;
@@ -19,6 +21,10 @@ pub struct Terrain {
     pub mesh: Mesh,
     pub physics: Physics,
     pub bed: Field,
+    /// Lines of x, y and the elevation.
+    pub crests: Vec<Vec<[f64; 3]>>,
+    /// None if the subcells are to stay flat.
+    pub fine: Option<Arc<FineTerrain>>,
     coriolis: Field,
     friction: Option<Field>,
     needs_slope: bool,
@@ -27,14 +33,10 @@ pub struct Terrain {
     first_row: Vec<Site>,
 }
 
-/// A node at a time, for an expression.
-pub fn point_of(site: &Site, t: f64) -> Point<f64> {
-    Point { x: site.x, y: site.y, t, inside: site.inside }
-}
-
 impl Terrain {
     pub fn load(case: &Case, loader: &mut Loader) -> Result<Self> {
-        let mesh = case.domain.mesh(case.scheme.degree)?.shared(case.ranks.clone());
+        let work = |row: usize| case.work_of_rows.get(row).copied().unwrap_or(1.0);
+        let mesh = case.domain.mesh(case.scheme.degree)?.shared_by_work(case.ranks.clone(), work);
         let mut physics = Physics::default();
         physics.gravity = case.physics.gravity;
         let friction = case.physics.friction.as_ref();
@@ -44,8 +46,14 @@ impl Terrain {
             FrictionLaw::Chezy => Friction::Chezy,
             FrictionLaw::Darcy => Friction::Darcy,
         });
+        let bed = loader.field("physics.bed", Quantity::Bed, &case.physics.bed)?;
+        let crests = crests::load(case, loader)?;
+        let fine =
+            FineTerrain::new(&bed, &loader.lookups, &crests).filter(|_| case.scheme.has_subgrid());
         Ok(Self {
-            bed: loader.field("physics.bed", Quantity::Bed, &case.physics.bed)?,
+            bed,
+            crests,
+            fine: fine.map(Arc::new),
             coriolis: loader.field("physics.coriolis", Quantity::Other, &case.physics.coriolis)?,
             friction: friction
                 .map(|friction| {
@@ -165,7 +173,7 @@ impl Terrain {
 
     pub fn describe<T: Elementary>(&self, point: &Point<T>) -> String {
         let [x, y] =
-            [point.x, point.y].map(|coordinate| crate::numbers::brief(coordinate.to_f64()));
+            [point.x, point.y].map(|coordinate| gfq_formats::digits::brief(coordinate.to_f64()));
         match self.mesh.is_planar() {
             _ if self.mesh.is_spherical() => format!("lon = {x}, lat = {y}"),
             true => format!("x = {x}, y = {y}"),

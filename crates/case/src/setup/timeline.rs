@@ -3,13 +3,13 @@
 //! A step reads a signal at a few instants, and integrates it exactly if it is a parabola. So a step
 //! is ended before the signal strays from one: at a jump, at a kink, or before a pulse.
 
-use crate::expression::{Bounds, hull};
+use gfq_input::{Bounds, hull};
 
-/// How far a signal may stray from its parabola, as a share of its range or, if less, of its size.
+/// How far a signal may stray from its parabola, as a fraction of its range or, if less, of its size.
 const TOLERANCE: f64 = 1e-4;
-/// Its size counts as at least this share of its range. Long steps over the tail of a short pulse add up.
+/// Its size counts as at least this fraction of its range. Long steps over the tail of a short pulse add up.
 const LEAST_SIZE: f64 = 1e-3;
-/// A pulse between the samples is looked for if it can be higher than this share of the range.
+/// A pulse between the samples is looked for if it can be higher than this fraction of the range.
 const LEAST_PULSE: f64 = 1e-2;
 /// Bounds can be too wide everywhere, so that search has an end.
 const MOST_SPANS: usize = 200;

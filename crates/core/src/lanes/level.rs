@@ -9,7 +9,7 @@ use super::Lanes;
 use super::portable::Portable;
 use super::vector::Vector;
 
-/// The vector instructions that a solver uses. Results do not depend on the choice.
+/// The vector instructions that an integrator uses. Results do not depend on the choice.
 #[derive(Clone, Copy, Debug)]
 pub struct SimdLevel(Kind);
 
@@ -78,7 +78,7 @@ impl SimdLevel {
         }
     }
 
-    /// The elements in a block.
+    /// The elements in a batch.
     pub(crate) fn width(self) -> usize {
         struct Width;
         impl Kernel for Width {

@@ -1,22 +1,21 @@
 //! SIMD lanes, each of which carries one element.
 //!
-//! A block is as wide as the processor's own vectors, since a wider one would not stay in registers.
+//! A batch is as wide as the processor's own vectors, since a wider one would not stay in registers.
 
-mod level;
+pub(crate) mod level;
+pub(crate) mod packing;
 #[cfg(feature = "portable-lanes")]
 mod portable;
 mod vector;
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
-pub(crate) use self::level::Kernel;
-pub use self::level::SimdLevel;
 use crate::real::Real;
 
-/// The lanes of the widest block. Every width divides it.
+/// The lanes of the widest batch. Every width divides it.
 pub(crate) const WIDEST: usize = 8;
 
-/// A [`Real`] that holds one value of each element of a block.
+/// A [`Real`] that holds one value of each element of a batch.
 ///
 /// How many that is depends on the processor. So a branch on [`Real::any`] must leave the lanes that
 /// did not ask for it as they were, or results will depend on the processor too.
@@ -37,19 +36,49 @@ pub trait Lanes: Real + Send + Sync + UnwindSafe + RefUnwindSafe + 'static {
     fn load(self, pack: &Self::Pack) -> Self;
     /// These lanes as a pack.
     fn pack(self) -> Self::Pack;
-    #[doc(hidden)]
+    /// These lanes where they lie.
     fn lanes(&self) -> &[f64];
     /// A bit for each lane, with the first lowest.
     fn bits(mask: Self::Mask) -> u8;
-    /// The last lane of `self`, then all but the last of `next`.
+    /// The lanes in another order.
     #[doc(hidden)]
-    fn last_then(self, next: Self) -> Self;
-    /// All but the first lane of `self`, then the first of `next`.
-    #[doc(hidden)]
-    fn rest_then(self, next: Self) -> Self;
+    fn permuted(self, order: &Permutation) -> Self;
 }
 
-/// `C` values at each node of a block.
+/// For each lane, the lane from which it takes its value. Processors want that for each byte or half of it.
+#[derive(Clone, Copy, Debug)]
+#[repr(C, align(32))]
+pub struct Permutation {
+    bytes: [u8; 8 * WIDEST],
+    halves: [u32; WIDEST],
+}
+
+impl Permutation {
+    pub const fn new(from: [u8; WIDEST]) -> Self {
+        let (mut bytes, mut halves, mut k) = ([0; 8 * WIDEST], [0; WIDEST], 0);
+        while k < bytes.len() {
+            bytes[k] = 8 * from[k / 8] + k as u8 % 8;
+            (halves[k / 8], k) = (2 * from[k / 16] as u32 + k as u32 / 8 % 2, k + 1);
+        }
+        Self { bytes, halves }
+    }
+
+    /// The one that takes each value from so many `lanes` further on.
+    #[inline(always)]
+    fn shifted(&self, lanes: usize) -> Self {
+        let mut shifted = *self;
+        shifted.bytes.iter_mut().for_each(|byte| *byte += 8 * lanes as u8);
+        shifted.halves.iter_mut().for_each(|half| *half += 2 * lanes as u32);
+        shifted
+    }
+
+    #[inline(always)]
+    pub fn origin(&self, lane: usize) -> usize {
+        usize::from(self.bytes[8 * lane] / 8)
+    }
+}
+
+/// `C` values at each node of a batch.
 pub(crate) type Entries<T, const C: usize> = [[<T as Lanes>::Pack; C]];
 
 #[inline(always)]
@@ -95,6 +124,32 @@ pub(crate) fn indicator<T: Lanes>(zero: T, bits: u8) -> T {
     zero.load(&T::packs(&INDICATORS[usize::from(bits)])[0])
 }
 
+/// True in the same lanes.
+#[inline(always)]
+pub(crate) fn lane_mask<T: Lanes>(zero: T, bits: u8) -> T::Mask {
+    zero.below(indicator(zero, bits))
+}
+
+/// `yes` in these `lanes`, and `no` in the others.
+#[inline(always)]
+pub(crate) fn select_lanes<T: Lanes, const C: usize>(
+    lanes: u8,
+    yes: [T; C],
+    mut no: [T; C],
+) -> [T; C] {
+    for c in 0..C {
+        no[c] = T::select(lane_mask(no[c].splat(0.0), lanes), yes[c], no[c]);
+    }
+    no
+}
+
+/// The numbers of the lanes whose `bits` are set.
+#[inline(always)]
+pub(crate) fn set_lanes(bits: u8) -> impl Iterator<Item = usize> {
+    let rest = |bits: &u8| Some(bits & (bits - 1)).filter(|&rest| rest != 0);
+    std::iter::successors((bits != 0).then_some(bits), rest).map(|it| it.trailing_zeros() as usize)
+}
+
 /// The bits of the first `count` lanes.
 #[inline(always)]
 pub(crate) fn first_lanes(count: usize) -> u8 {
@@ -110,17 +165,14 @@ pub(crate) fn in_lane<T: Lanes, const C: usize>(values: &[T; C], lane: usize) ->
     numbers
 }
 
-/// `values`, with other numbers in one lane.
+/// Puts some numbers into one lane.
 #[inline(always)]
-pub(crate) fn with_lane<T: Lanes, const C: usize>(
-    mut values: [T; C],
+pub(crate) fn set_lane<T: Lanes, const C: usize>(
+    packs: &mut [T::Pack; C],
     lane: usize,
     numbers: [f64; C],
-) -> [T; C] {
+) {
     for c in 0..C {
-        let mut pack = values[c].pack();
-        pack.as_mut()[lane] = numbers[c];
-        values[c] = values[c].load(&pack);
+        packs[c].as_mut()[lane] = numbers[c];
     }
-    values
 }

@@ -5,7 +5,7 @@
 use std::array::from_fn;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::Lanes;
+use super::{Lanes, Permutation};
 use crate::real::{Real, sealed::Sealed};
 
 #[derive(Clone, Copy)]
@@ -114,11 +114,7 @@ where
         mask
     }
     #[inline(never)]
-    fn last_then(self, next: Self) -> Self {
-        Self(from_fn(|lane| if lane == 0 { self.0[N - 1] } else { next.0[lane - 1] }))
-    }
-    #[inline(never)]
-    fn rest_then(self, next: Self) -> Self {
-        Self(from_fn(|lane| if lane + 1 == N { next.0[0] } else { self.0[lane + 1] }))
+    fn permuted(self, order: &Permutation) -> Self {
+        Self(from_fn(|lane| self.0[order.origin(lane)]))
     }
 }

@@ -1,17 +1,30 @@
 //! Lanes in the processor's vector registers.
 
+#[cfg(target_arch = "x86_64")]
+use std::arch::x86_64::{_mm256_castpd_ps, _mm256_castps_pd, _mm256_permutevar8x32_ps};
 use std::ops::{Add, Div, Mul, Neg, Sub};
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 #[cfg(target_arch = "x86_64")]
-use fearless_simd::{f64x2, f64x8, mask64x2, mask64x8};
-use fearless_simd::{f64x4, mask64x4, prelude::*};
+use fearless_simd::{Avx2, f64x2, f64x8, mask64x2, mask64x8, u8x16, u8x64, u32x8};
+use fearless_simd::{f64x4, mask64x4, prelude::*, u8x32};
 
-use super::Lanes;
+use super::{Lanes, Permutation};
 use crate::real::{Real, guess_inverse_cbrt, refine_inverse_cbrt, sealed::Sealed};
 
 #[derive(Clone, Copy)]
 pub(super) struct Vector<N>(pub N);
+
+// The portable permutation of bytes takes five instructions on AVX2, and this takes one.
+#[cfg(target_arch = "x86_64")]
+fearless_simd::kernel!(
+    #[inline(always)]
+    fn permute_halves(avx2: Avx2, lanes: f64x4<Avx2>, order: &[u32; 8]) -> f64x4<Avx2> {
+        let order = u32x8::from_slice(avx2, order).into();
+        _mm256_castps_pd(_mm256_permutevar8x32_ps(_mm256_castpd_ps(lanes.into()), order))
+            .simd_into(avx2)
+    }
+);
 
 macro_rules! operators {
     ($native:ident: $($operator:ident :: $method:ident),*) => {$(
@@ -33,7 +46,7 @@ macro_rules! operators {
 }
 
 macro_rules! lanes {
-    ($native:ident, $mask:ident, $width:literal) => {
+    ($native:ident, $mask:ident, $bytes:ident, $width:literal) => {
         operators!($native: Add::add, Sub::sub, Mul::mul, Div::div);
 
         impl<S: Simd> Neg for Vector<$native<S>> {
@@ -91,7 +104,7 @@ macro_rules! lanes {
                 for lane in 0..$width {
                     guess[lane] = guess_inverse_cbrt(guess[lane]);
                 }
-                refine_inverse_cbrt(self, Self($native::load_array(self.0.simd, guess)), 4)
+                refine_inverse_cbrt(self, Self($native::load_array(self.0.simd, guess)))
             }
         }
 
@@ -129,19 +142,24 @@ macro_rules! lanes {
                 mask.to_bitmask() as u8
             }
             #[inline(always)]
-            fn last_then(self, next: Self) -> Self {
-                Self(self.0.slide::<{ $width - 1 }>(next.0))
-            }
-            #[inline(always)]
-            fn rest_then(self, next: Self) -> Self {
-                Self(self.0.slide::<1>(next.0))
+            fn permuted(self, order: &Permutation) -> Self {
+                // SSE2 has no such instruction.
+                if $width == 2 {
+                    return self.load(&std::array::from_fn(|it| self.lanes()[order.origin(it) % 2]));
+                }
+                #[cfg(target_arch = "x86_64")]
+                if let (4, Some(avx2)) = ($width, self.0.simd.level().as_avx2()) {
+                    let lanes = permute_halves(avx2, f64x4::from_slice(avx2, self.lanes()), &order.halves);
+                    return Self($native::from_slice(self.0.simd, lanes.as_slice()));
+                }
+                Self(self.0.swizzle_dyn($bytes::from_slice(self.0.simd, &order.bytes[..8 * $width])))
             }
         }
     };
 }
 
 #[cfg(target_arch = "x86_64")]
-lanes!(f64x2, mask64x2, 2);
-lanes!(f64x4, mask64x4, 4);
+lanes!(f64x2, mask64x2, u8x16, 2);
+lanes!(f64x4, mask64x4, u8x32, 4);
 #[cfg(target_arch = "x86_64")]
-lanes!(f64x8, mask64x8, 8);
+lanes!(f64x8, mask64x8, u8x64, 8);

@@ -2,7 +2,7 @@
 
 use crate::{Basis, MAX_NODES};
 
-/// An element's box is this share larger on each side than that of its nodes, since its edges bulge.
+/// An element's box is this fraction larger on each side than that of its nodes, since its edges bulge.
 const MARGIN: f64 = 0.15;
 const MOST_ITERATIONS: usize = 30;
 
@@ -26,7 +26,7 @@ pub(crate) struct Curved {
 pub(crate) struct Found {
     pub cell: [usize; 2],
     pub fractions: [f64; 2],
-    /// How far beyond the element the point that was sought lies, as a share of its width.
+    /// How far beyond the element the point that was sought lies, as a fraction of its width.
     pub miss: f64,
 }
 
@@ -93,18 +93,18 @@ impl Curved {
     /// The place at some fractions of an element, measured from `origin`, and its derivatives by those.
     fn offset(&self, cell: [usize; 2], fractions: [f64; 2], origin: [f64; 2]) -> [[f64; 2]; 3] {
         let [(x, dx), (y, dy)] = [0, 1].map(|a| {
-            let (n, mut shares, mut slopes) = (self.counts[a], [1.0; MAX_NODES], [0.0; MAX_NODES]);
+            let (n, mut weights, mut slopes) = (self.counts[a], [1.0; MAX_NODES], [0.0; MAX_NODES]);
             if n > 1 {
-                (0..n).for_each(|k| shares[k] = self.basis.lagrange(k, fractions[a]));
+                (0..n).for_each(|k| weights[k] = self.basis.lagrange(k, fractions[a]));
                 let slope =
-                    |k: usize| (0..n).map(|i| shares[i] * self.basis.derivative(i)[k]).sum();
+                    |k: usize| (0..n).map(|i| weights[i] * self.basis.derivative(i)[k]).sum();
                 (0..n).for_each(|k| slopes[k] = slope(k));
             }
-            (shares, slopes)
+            (weights, slopes)
         });
         self.element(cell).fold([[0.0; 2]; 3], |sums, ([i, j], node)| {
-            let shares = [x[i] * y[j], dx[i] * y[j], x[i] * dy[j]];
-            [0, 1, 2].map(|m| [0, 1].map(|d| sums[m][d] + shares[m] * (node[d] - origin[d])))
+            let weights = [x[i] * y[j], dx[i] * y[j], x[i] * dy[j]];
+            [0, 1, 2].map(|m| [0, 1].map(|d| sums[m][d] + weights[m] * (node[d] - origin[d])))
         })
     }
 

@@ -3,20 +3,12 @@
 use std::sync::Arc;
 
 use super::curved::{Curved, Found};
-use super::{AXES, Axis, Mesh, MeshError, Site};
-use crate::{Frame, Metric};
+use super::lattice::{Mesh, Shape, Site};
+use crate::axis::AXES;
+use crate::{Axis, Frame, MeshError, Metric};
 
-/// A node with less than this share of the mean Jacobian has been squeezed to nothing.
+/// A node with less than this fraction of the mean Jacobian has been squeezed to nothing.
 const LEAST_JACOBIAN: f64 = 1e-10;
-
-#[derive(Clone, Debug)]
-pub(super) enum Shape {
-    Flat,
-    /// With the length of a degree, and at each row of nodes the cosine of the latitude and the curvature.
-    Sphere(f64, Arc<[[f64; 2]]>),
-    /// With its handedness.
-    Mapped(Arc<Curved>, f64),
-}
 
 impl Mesh {
     /// A 2D mesh on a sphere, in degrees. Vectors have their parts towards east and north.
@@ -104,7 +96,7 @@ impl Mesh {
         if let Shape::Mapped(_, handedness) = self.shape { handedness } else { 1.0 }
     }
 
-    /// The geometry at a lattice node. None on a plain line or rectangle.
+    /// The geometry at a lattice node. None on a Cartesian mesh.
     ///
     /// It comes from the derivative matrix, so a uniform stream stays uniform to round-off.
     pub fn metric(&self, index: [usize; 2]) -> Option<Metric> {
@@ -118,10 +110,8 @@ impl Mesh {
             &Shape::Mapped(ref curved, sign) => {
                 let tangent =
                     |axis| curved.tangent(axis as usize, index).map(|it| it / self.width(axis));
-                let (a, b) = (
-                    tangent(Axis::X),
-                    if self.is_planar() { tangent(Axis::Y) } else { [0.0, 1.0] },
-                );
+                let a = tangent(Axis::X);
+                let b = if self.is_planar() { tangent(Axis::Y) } else { [0.0, 1.0] };
                 let normals = [[sign * b[1], -sign * b[0]], [-sign * a[1], sign * a[0]]];
                 Some(Metric::new(normals, sign * (a[0] * b[1] - a[1] * b[0]), 0.0))
             }

@@ -16,11 +16,11 @@ impl RungeKutta {
         self.stages.iter().map(|stage| dot(&stage.tableau, &at_inputs)).collect()
     }
 
-    /// The shares of the outputs' changes in the change after a `fraction` of the step.
+    /// The coefficients of the outputs' changes in the change after a `fraction` of the step.
     ///
     /// They are the nearest to a straight line that meet the conditions of order up to 3, or up to 4
     /// in a method of higher order than that, and those for linear equations up to the method's order.
-    pub fn dense_shares(&self, fraction: f64) -> Vec<f64> {
+    pub fn dense_coefficients(&self, fraction: f64) -> Vec<f64> {
         let count = self.stages.len();
         // For each tree of those conditions: its weights at the outputs, its order and its density.
         let grown = |branches: &[&(Vec<f64>, i32, f64)]| {
@@ -43,8 +43,8 @@ impl RungeKutta {
         let mut trees = [tall, bushy].concat();
         trees.sort_by_key(|tree| tree.1);
 
-        let (mut shares, mut directions) = (vec![0.0; count], Vec::<Vec<f64>>::new());
-        shares[count - 1] = fraction;
+        let (mut coefficients, mut directions) = (vec![0.0; count], Vec::<Vec<f64>>::new());
+        coefficients[count - 1] = fraction;
         for (weights, order, density) in trees {
             let mut direction = weights.clone();
             // Twice, since once leaves too much round-off.
@@ -55,11 +55,14 @@ impl RungeKutta {
             if dot(&direction, &direction) > LEAST_NOVELTY * LEAST_NOVELTY * dot(&weights, &weights)
             {
                 let wanted = (0..order).map(|_| fraction).product::<f64>() / density;
-                let length = (wanted - dot(&shares, &weights)) / dot(&direction, &weights);
-                shares.iter_mut().zip(&direction).for_each(|(share, it)| *share += length * it);
+                let length = (wanted - dot(&coefficients, &weights)) / dot(&direction, &weights);
+                coefficients
+                    .iter_mut()
+                    .zip(&direction)
+                    .for_each(|(coefficient, it)| *coefficient += length * it);
                 directions.push(direction);
             }
         }
-        shares
+        coefficients
     }
 }

@@ -1,6 +1,6 @@
 //! Methods with a long stable step for each stage, from `model/runge_kutta.py`.
 //!
-//! Each row has the shares of the last few outputs, and then the weight of its own derivative.
+//! Each row has the coefficients of the last few outputs, and then the weight of its own derivative.
 //! The limits are for the degrees that use each method, in order.
 
 pub const FOURTH_LIMITS: [f64; 2] = [6.87, 8.88];

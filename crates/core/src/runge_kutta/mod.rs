@@ -4,41 +4,26 @@ mod dense;
 mod designed;
 #[cfg(test)]
 mod tests;
+pub(crate) mod update;
 
-use crate::Settings;
+use crate::{Settings, TimeMethod};
 
 /// The most stages of any method here.
 pub(crate) const MAX_STAGES: usize = 11;
 
-/// The method of time stepping.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum TimeMethod {
-    /// A method whose order suits the degree, and whose steps are fitted to the scheme's spectrum.
-    #[default]
-    Auto,
-    /// The classical method of order 4. It does not preserve strong stability, so steps in which a
-    /// limiter is at work are still taken as by `Auto`.
-    Rk4,
-    /// The strong-stability-preserving method of Shu and Osher, with three stages and of order 3.
-    Ssprk3,
-}
-
 /// One stage. From the derivative k of its input, which is the output of the stage before, it makes
-/// U + Σ `shares`ⱼ (Yⱼ - U) + Δt `weight` k. U is the state at the start, and Yⱼ are earlier outputs.
+/// U + Σ `coefficients`ⱼ (Yⱼ - U) + Δt `weight` k. U is the state at the start, and Yⱼ are earlier outputs.
 ///
 /// So no derivative is stored, and a stage builds on the others as a limiter left them.
 #[derive(Clone, Debug)]
 pub(crate) struct StageRule {
     /// Each with the number of its stage, in order.
-    pub shares: Vec<(usize, f64)>,
+    pub coefficients: Vec<(usize, f64)>,
     pub weight: f64,
     /// The time of the stage's input, as a fraction of the step.
     pub time: f64,
     /// The weight b of the stage's derivative in the whole step.
     pub butcher_weight: f64,
-    /// How many stages later its output is last used.
-    pub lifetime: usize,
     /// The weights of all derivatives in its output: a row of the Butcher tableau.
     tableau: Vec<f64>,
 }
@@ -92,9 +77,9 @@ impl RungeKutta {
                 Self::new(designed::FIFTH_LIMITS[degree - 2], 5, designed::FIFTH),
             ),
             4..=6 => {
-                let share = if changes_spectrum { 0.5 } else { 1.0 };
+                let fraction = if changes_spectrum { 0.5 } else { 1.0 };
                 let sixth =
-                    Self::new(share * designed::SIXTH_LIMITS[degree - 4], 6, designed::SIXTH);
+                    Self::new(fraction * designed::SIXTH_LIMITS[degree - 4], 6, designed::SIXTH);
                 (sixth.clone(), sixth)
             }
             // Beyond order 8, round-off dominates.
@@ -161,33 +146,28 @@ impl RungeKutta {
         Self::new(limit, order, &Vec::from_iter(tableau.iter().enumerate().map(in_outputs)))
     }
 
-    /// Each row has the shares of the last few outputs, and then the weight of its own derivative.
+    /// Each row has the coefficients of the last few outputs, and then the weight of its own derivative.
     fn new(limit: f64, order: usize, rows: &[impl AsRef<[f64]>]) -> Self {
         let mut stages: Vec<StageRule> = Vec::new();
         for (s, row) in rows.iter().enumerate() {
-            let (&weight, shares) = row.as_ref().split_last().expect("no row is empty");
-            let shares =
-                (0..s).rev().zip(shares.iter().rev().copied()).filter(|&(_, share)| share != 0.0);
-            let (mut shares, mut tableau) = (Vec::from_iter(shares), vec![0.0; rows.len()]);
-            shares.reverse();
+            let (&weight, coefficients) = row.as_ref().split_last().expect("no row is empty");
+            let coefficients = (0..s)
+                .rev()
+                .zip(coefficients.iter().rev().copied())
+                .filter(|&(_, coefficient)| coefficient != 0.0);
+            let (mut coefficients, mut tableau) =
+                (Vec::from_iter(coefficients), vec![0.0; rows.len()]);
+            coefficients.reverse();
             tableau[s] = weight;
-            for &(j, share) in &shares {
-                stages[j].lifetime = s - j;
+            for &(j, coefficient) in &coefficients {
                 tableau
                     .iter_mut()
                     .zip(&stages[j].tableau)
-                    .for_each(|(sum, part)| *sum += share * part);
+                    .for_each(|(sum, part)| *sum += coefficient * part);
             }
             let time =
                 stages.last().map_or(0.0, |input| input.tableau.iter().sum::<f64>().min(1.0));
-            stages.push(StageRule {
-                shares,
-                weight,
-                time,
-                butcher_weight: 0.0,
-                lifetime: 1,
-                tableau,
-            });
+            stages.push(StageRule { coefficients, weight, time, butcher_weight: 0.0, tableau });
         }
         let weights = stages[rows.len() - 1].tableau.clone();
         stages.iter_mut().zip(weights).for_each(|(stage, weight)| stage.butcher_weight = weight);

@@ -9,7 +9,8 @@ fn changes(
     let mut changes = Vec::new();
     for stage in &method.stages {
         let slope = derivative(time + stage.time * step, start + changes.last().unwrap_or(&0.0));
-        let earlier: f64 = stage.shares.iter().map(|&(j, share)| share * changes[j]).sum();
+        let earlier: f64 =
+            stage.coefficients.iter().map(|&(j, coefficient)| coefficient * changes[j]).sum();
         changes.push(earlier + step * stage.weight * slope);
     }
     changes
@@ -61,9 +62,10 @@ fn each_method_is_stable_up_to_its_limit() {
 fn a_strong_method_is_a_convex_mix_of_euler_steps() {
     for method in methods().filter(|method| method.is_strong) {
         for (s, stage) in method.stages.iter().enumerate() {
-            let of_input = stage.shares.last().filter(|it| it.0 + 1 == s).map_or(1.0, |it| it.1);
-            assert!(stage.shares.iter().all(|it| it.1 > 0.0));
-            assert!(stage.shares.iter().map(|it| it.1).sum::<f64>() <= 1.0);
+            let of_input =
+                stage.coefficients.last().filter(|it| it.0 + 1 == s).map_or(1.0, |it| it.1);
+            assert!(stage.coefficients.iter().all(|it| it.1 > 0.0));
+            assert!(stage.coefficients.iter().map(|it| it.1).sum::<f64>() <= 1.0);
             assert!((stage.weight * method.limit - of_input).abs() < 1e-15);
         }
     }
@@ -76,9 +78,12 @@ fn the_solution_within_a_step_has_a_local_order_of_four_or_five() {
         let error = |step: f64| {
             let changes = changes(&method, steepening, [0.5, exact(0.5), step]);
             let at = |fraction: f64| {
-                let shares = method.dense_shares(fraction);
-                assert!(shares.iter().all(|share| share.abs() < 100.0), "{shares:?}");
-                let change: f64 = shares.iter().zip(&changes).map(|(a, b)| a * b).sum();
+                let coefficients = method.dense_coefficients(fraction);
+                assert!(
+                    coefficients.iter().all(|coefficient| coefficient.abs() < 100.0),
+                    "{coefficients:?}"
+                );
+                let change: f64 = coefficients.iter().zip(&changes).map(|(a, b)| a * b).sum();
                 (exact(0.5) + change - exact(0.5 + fraction * step)).abs()
             };
             [0.2, 0.5, 0.9].map(at).into_iter().fold(0.0, f64::max)

@@ -1,7 +1,7 @@
 //! Which columns of a table hold a curve.
 
-use super::CurveOptions;
 use super::dates::DateColumns;
+use super::options::CurveOptions;
 use crate::error::Result;
 use crate::table::{Column, Heading, Table};
 

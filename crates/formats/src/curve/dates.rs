@@ -1,6 +1,6 @@
 //! The dates of a table's rows, from one column or several.
 
-use super::CurveOptions;
+use super::options::CurveOptions;
 use crate::date::{Date, Order, Spelling, Zone, is_clock};
 use crate::error::Result;
 use crate::table::Table;
@@ -187,7 +187,7 @@ impl DateColumns {
             }
             let clock = spelling.civil(order);
             let [first, last] = clock
-                .and_then(|clock| zone.unwrap_or(&Zone::UTC).dates(clock))
+                .and_then(|clock| Date::on_clock(clock, zone.unwrap_or(&Zone::UTC)))
                 .ok_or_else(|| {
                     table.error_in(row, "the clocks of that `zone` skip this time; give its offset")
                 })?;

@@ -2,6 +2,7 @@
 
 mod columns;
 mod dates;
+mod options;
 #[cfg(test)]
 mod tests;
 
@@ -9,35 +10,14 @@ use std::path::Path;
 
 use self::columns::Argument;
 pub use self::dates::Dating;
-use super::table::{Column, Table};
-use crate::date::{Order, Zone};
+pub use self::options::CurveOptions;
+use super::table::Table;
+use crate::date::Zone;
 use crate::error::Result;
-use crate::unit::{Meaning, Quantity};
+use crate::unit::Quantity;
 
 /// Spreadsheets count the days of 1955 to 2119 so.
 const SPREADSHEET_DAYS: std::ops::Range<f64> = 20_000.0..80_000.0;
-
-/// How to read a [`Curve`]. Columns that are not chosen are told by their names.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct CurveOptions {
-    /// The column of positions or times.
-    pub argument: Option<Column>,
-    /// The column of values.
-    pub value: Option<Column>,
-    /// A number that stands for a missing value, as an empty cell and NaN always do.
-    pub missing: Option<f64>,
-    /// Takes the place of missing values, which are otherwise refused. It is not converted.
-    pub fill: Option<f64>,
-    /// What the values are, so that their unit can be converted.
-    pub meaning: Meaning,
-    /// Whether the argument is a time, which may then be written as dates.
-    pub is_over_time: bool,
-    /// The order of dates that could be read in two.
-    pub date_order: Option<Order>,
-    /// The zone of dates that do not state their own.
-    pub zone: Option<Zone>,
-}
 
 /// Piecewise linear and constant beyond its ends. A repeated argument is a step.
 #[derive(Clone, Debug, PartialEq)]
@@ -65,8 +45,7 @@ impl Curve {
         };
         let (values, stated) =
             (table.numbers(value)?, table.stated(value, options.meaning.quantity));
-        let factor = options.meaning.factor(&stated, values, &mut curve.notes);
-        let factor = factor.map_err(|cause| table.error(cause))?;
+        let factor = options.meaning.factor(path, &stated, values, &mut curve.notes)?;
         let shown = |x: f64| match curve.dating.as_ref().and_then(|it| it.origin.after(x)) {
             Some(date) => date.to_string(),
             None => (x / curve.argument_unit).to_string(),

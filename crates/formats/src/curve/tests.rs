@@ -1,4 +1,7 @@
 use super::*;
+use crate::date::Order;
+use crate::table::Column;
+use crate::unit::Meaning;
 use crate::{assert_refused, fixture};
 
 fn read(text: &str) -> Result<Curve> {

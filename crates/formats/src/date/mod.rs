@@ -1,6 +1,7 @@
 //! Dates, times of day and zones, as agencies and spreadsheets write them.
 
 mod spelling;
+mod unreadable;
 mod zone;
 
 use std::fmt;
@@ -8,24 +9,10 @@ use std::str::FromStr;
 
 use jiff::{SignedDuration, Timestamp};
 
+pub use spelling::Order;
 pub(crate) use spelling::{Spelling, is_clock};
+pub use unreadable::Unreadable;
 pub use zone::Zone;
-
-/// Text that is no date or no zone. It says what to write instead.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Unreadable(String);
-
-/// The order of the three numbers of a date.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Order {
-    /// 31/12/2024
-    DayFirst,
-    /// 12/31/2024
-    MonthFirst,
-    /// 2024/12/31
-    YearFirst,
-}
 
 /// An instant. It is shown in UTC.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -42,10 +29,17 @@ impl Date {
         self.0.checked_add(SignedDuration::try_from_secs_f64(seconds).ok()?).ok().map(Self)
     }
 
+    /// The first and the last date at which the clocks of a zone show this.
+    pub(crate) fn on_clock(clock: jiff::civil::DateTime, zone: &Zone) -> Option<[Self; 2]> {
+        Some(zone.instants(clock)?.map(Self))
+    }
+
     /// Reads a date whose day and month cannot be confused. `zone` applies unless it states one.
     pub fn parse(text: &str, zone: &Zone) -> Result<Self, Unreadable> {
         let read = |spelling: Spelling| match spelling.orders() {
-            &[order] => spelling.zone.as_ref().unwrap_or(zone).dates(spelling.civil(order)?),
+            &[order] => {
+                Self::on_clock(spelling.civil(order)?, spelling.zone.as_ref().unwrap_or(zone))
+            }
             _ => None,
         };
         Spelling::parse(text).and_then(read).map(|[first, _]| first).ok_or_else(|| {
@@ -57,7 +51,10 @@ impl Date {
     pub fn offset_in(text: &str) -> Option<f64> {
         let spelling = Spelling::parse(text)?;
         let clock = spelling.civil(spelling.orders()[0])?;
-        Some(Zone::UTC.dates(clock)?[0].seconds_since(spelling.zone?.dates(clock)?[0]))
+        Some(
+            Self::on_clock(clock, &Zone::UTC)?[0]
+                .seconds_since(Self::on_clock(clock, &spelling.zone?)?[0]),
+        )
     }
 }
 

@@ -3,7 +3,18 @@
 use jiff::SignedDuration;
 use jiff::civil::{Date, DateTime};
 
-use super::{Order, Zone};
+use super::zone::Zone;
+
+/// The order of the three numbers of a date.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Order {
+    /// 31/12/2024
+    DayFirst,
+    /// 12/31/2024
+    MonthFirst,
+    /// 2024/12/31
+    YearFirst,
+}
 
 /// How their names begin in English, German, French, Spanish, Italian and Dutch.
 #[rustfmt::skip]

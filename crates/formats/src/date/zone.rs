@@ -2,10 +2,11 @@
 
 use std::str::FromStr;
 
+use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::{Offset, TimeZone};
 
-use super::{Date, Unreadable};
+use super::unreadable::Unreadable;
 
 /// Minutes east of Greenwich. IST and others that mean several zones are left out.
 #[rustfmt::skip]
@@ -49,10 +50,10 @@ impl Zone {
 
     /// The first and the last instant at which clocks show this. They differ when summer time ends,
     /// and there is none in the hour that its start skips.
-    pub(crate) fn dates(&self, clock: DateTime) -> Option<[Date; 2]> {
+    pub(crate) fn instants(&self, clock: DateTime) -> Option<[Timestamp; 2]> {
         let found = self.0.to_ambiguous_timestamp(clock);
         let dates = [found.earlier().ok()?, found.later().ok()?];
-        (self.0.to_datetime(dates[0]) == clock).then(|| dates.map(Date))
+        (self.0.to_datetime(dates[0]) == clock).then_some(dates)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 
-use super::locate;
+use super::lattice::locate;
 use crate::error::Result;
 use crate::file::invalid;
 

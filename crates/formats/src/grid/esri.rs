@@ -5,9 +5,10 @@ use std::path::Path;
 
 use super::axis::Axis;
 use super::description::Description;
+use super::options::GridOptions;
 use super::strips::Block;
+use super::surface::Grid;
 use super::window;
-use super::{Grid, GridOptions};
 use crate::error::Result;
 use crate::file::{invalid, invalid_line};
 use crate::number::{self, DecimalMarks};
@@ -91,6 +92,7 @@ pub fn read(path: &Path, text: &str, options: &GridOptions) -> Result<Grid> {
         Description { markers, ..Description::default() },
         options,
         &mut block,
+        None,
     );
     marks.check(path).and(grid)
 }

@@ -6,10 +6,11 @@ use tiff_reader::{Ifd, TiffFile};
 
 use super::axis::Axis;
 use super::description::Description;
+use super::options::GridOptions;
 use super::sidecar::{self, Affine};
-use super::strips::Block;
+use super::strips::{Block, Reread};
+use super::surface::Grid;
 use super::window;
-use super::{Grid, GridOptions};
 use crate::error::{Error, Result};
 use crate::file::invalid;
 use crate::geotiff_tags::*;
@@ -62,7 +63,15 @@ pub fn read(path: &Path, options: &GridOptions) -> Result<Grid> {
         }
         Ok(values)
     };
-    window::read(path, image.axes(&keys)?, image.description(&keys)?, options, &mut pixels)
+    let reread: Reread = |path, options| read(path, options).map(Grid::into_samples);
+    window::read(
+        path,
+        image.axes(&keys)?,
+        image.description(&keys)?,
+        options,
+        &mut pixels,
+        Some(reread),
+    )
 }
 
 struct Image<'a> {

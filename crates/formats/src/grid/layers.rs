@@ -4,7 +4,7 @@ use std::path::Path;
 
 use netcdf_reader::NcVariable;
 
-use super::Format;
+use super::format::Format;
 use super::netcdf::{Field, choose, words};
 use crate::curve::{Curve, Dating};
 use crate::date::{Date, Zone};

@@ -3,15 +3,18 @@
 mod axis;
 pub(crate) mod description;
 mod esri;
+mod format;
 mod geotiff;
 mod lattice;
 mod layers;
 mod netcdf;
+mod options;
 pub(crate) mod placement;
 pub(crate) mod remarks;
 mod scattered;
 pub(crate) mod sidecar;
 mod strips;
+mod surface;
 #[cfg(test)]
 mod tests;
 mod warped;
@@ -20,79 +23,12 @@ pub(crate) mod xyz;
 
 use std::path::Path;
 
-use self::lattice::{Lattice, Samples, locate};
+pub(crate) use self::format::Format;
 pub use self::layers::layers;
-use self::remarks::Remarks;
-use self::scattered::Scattered;
-use self::warped::Warped;
-use super::table::Table;
-use super::{file, text};
+pub use self::options::{GridOptions, Reading};
+pub use self::surface::Grid;
 use crate::error::Result;
-use crate::system::System;
-use crate::unit::Meaning;
-
-/// How to read a [`Grid`].
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct GridOptions {
-    /// The x range and the y range of the domain: in metres, or in degrees if its system is.
-    pub window: [[f64; 2]; 2],
-    /// The NetCDF variable or XYZ column to read, where a file has several.
-    pub variable: Option<String>,
-    /// The longitude and latitude of x = y = 0, for grids in degrees.
-    pub origin: Option<[f64; 2]>,
-    /// A number that stands for a missing value, besides the file's own marker.
-    pub missing: Option<f64>,
-    /// Takes the place of missing values, which are otherwise refused. It is not converted.
-    pub fill: Option<f64>,
-    /// What the values are, so that their unit and direction can be converted.
-    pub meaning: Meaning,
-    /// The system of the domain. A grid in another is reprojected.
-    pub domain_system: Option<System>,
-    /// The system of the file, in place of any that it states.
-    pub system: Option<System>,
-    /// Whether to triangulate a table's points even if they lie on a grid.
-    pub is_scattered: bool,
-    /// The layer of a NetCDF variable over time, counted from zero: see [`layers`].
-    pub layer: Option<usize>,
-    /// Whether the grid may cover only a part of the domain: see [`Grid::covers`].
-    pub is_partial: bool,
-    /// How much of a NetCDF or GeoTIFF file is read. It changes no value.
-    pub reading: Reading,
-}
-
-/// How much of a file a [`Grid`] reads and keeps.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub enum Reading {
-    /// All that the domain needs.
-    #[default]
-    Whole,
-    /// The same is checked, but a strip is kept only once a value in it is asked for.
-    Checked,
-    /// Another process has checked it, and found this of [`Grid::has_gaps`]. Only such strips are read.
-    Trusted(bool),
-    /// These columns and rows.
-    #[doc(hidden)]
-    Only([std::ops::Range<usize>; 2]),
-}
-
-/// The samples that a domain needs: linear between them, and continued so beyond the last.
-#[derive(Clone, Debug)]
-pub struct Grid {
-    surface: Surface,
-    remarks: Remarks,
-    /// Of a partial grid: the edges of its outer cells, in the coordinates of its lattice.
-    extent: Option<[[f64; 2]; 2]>,
-    has_gaps: bool,
-}
-
-#[derive(Clone, Debug)]
-enum Surface {
-    Lattice(Lattice),
-    Warped(Warped),
-    Scattered(Box<Scattered>),
-}
+use crate::file;
 
 impl Grid {
     /// Reads XYZ, ESRI ASCII, NetCDF or GeoTIFF.
@@ -115,73 +51,6 @@ impl Grid {
             }
             Format::Table(table) => xyz::read(path, &table, &whole()),
         }
-    }
-
-    /// Whether some samples around the domain are missing.
-    pub fn has_gaps(&self) -> bool {
-        self.has_gaps
-    }
-
-    fn into_samples(self) -> Vec<f64> {
-        match self.surface {
-            Surface::Lattice(Lattice { samples: Samples::Whole(values), .. }) => values,
-            _ => Vec::new(),
-        }
-    }
-
-    /// Every number that the grid holds.
-    pub fn numbers(&self) -> Box<dyn Iterator<Item = f64> + '_> {
-        match &self.surface {
-            Surface::Lattice(lattice) => Box::new(lattice.numbers()),
-            Surface::Warped(warped) => Box::new(warped.numbers()),
-            Surface::Scattered(scattered) => Box::new(scattered.numbers()),
-        }
-    }
-
-    /// The places of the samples along x and along y. Where they do not lie on such lines, these are
-    /// lines of the same spacing.
-    pub fn axes(&self) -> [&[f64]; 2] {
-        let axes = match &self.surface {
-            Surface::Lattice(lattice) => &lattice.axes,
-            Surface::Warped(warped) => &warped.axes,
-            Surface::Scattered(scattered) => &scattered.axes,
-        };
-        axes.each_ref().map(Vec::as_slice)
-    }
-
-    /// The value at a place in the domain.
-    pub fn at(&self, x: f64, y: f64) -> f64 {
-        match &self.surface {
-            Surface::Lattice(lattice) => lattice.at([x, y]),
-            Surface::Warped(warped) => warped.at([x, y]),
-            Surface::Scattered(scattered) => scattered.at([x, y]),
-        }
-    }
-
-    /// Whether a partial grid has a value at a place in the domain.
-    pub fn covers(&self, x: f64, y: f64) -> bool {
-        let place = match &self.surface {
-            Surface::Scattered(scattered) => return !scattered.at([x, y]).is_nan(),
-            _ if self.extent.is_none() => return true,
-            Surface::Lattice(_) => [x, y],
-            Surface::Warped(warped) => warped.in_file([x, y]),
-        };
-        self.extent.iter().flatten().zip(place).all(|(&[low, high], at)| low <= at && at <= high)
-    }
-
-    /// The system that the file states, if its coordinates were taken for the domain's.
-    pub fn system(&self) -> Option<&System> {
-        self.remarks.system.as_ref()
-    }
-
-    /// What was converted, for the user to know.
-    pub fn notes(&self) -> &[String] {
-        &self.remarks.notes
-    }
-
-    /// Why the values may be wrong.
-    pub fn doubts(&self) -> &[String] {
-        &self.remarks.doubts
     }
 }
 
@@ -207,32 +76,4 @@ pub fn is_series(path: &Path) -> Result<bool> {
         }
         _ => false,
     })
-}
-
-pub(crate) enum Format {
-    NetCdf,
-    GeoTiff,
-    Esri(String),
-    Table(Table),
-}
-
-impl Format {
-    fn is_netcdf(path: &Path) -> Result<bool> {
-        file::require_data(path)?;
-        let head = file::open_with_head(path)?.1;
-        Ok(matches!(head[..], [b'C', b'D', b'F', 1 | 2 | 5, ..] | [0x89, b'H', b'D', b'F', ..]))
-    }
-
-    pub fn of(path: &Path) -> Result<Self> {
-        if Self::is_netcdf(path)? {
-            return Ok(Self::NetCdf);
-        }
-        Ok(match file::open_with_head(path)?.1[..] {
-            [b'I', b'I', 42 | 43, 0, ..] | [b'M', b'M', 0, 42 | 43, ..] => Self::GeoTiff,
-            _ => match text::read_data(path)? {
-                text if esri::has_header(&text) => Self::Esri(text),
-                text => Self::Table(Table::parse(path, &text)?),
-            },
-        })
-    }
 }

@@ -6,9 +6,10 @@ use netcdf_reader::{NcFile, NcSliceInfo, NcSliceInfoElem, NcType, NcVariable};
 
 use super::axis::Axis;
 use super::description::{Description, Units};
-use super::strips::Block;
+use super::options::GridOptions;
+use super::strips::{Block, Reread};
+use super::surface::Grid;
 use super::window;
-use super::{Grid, GridOptions};
 use crate::error::Result;
 use crate::file::invalid;
 use crate::netcdf::{self, numbers, text, unreadable};
@@ -83,7 +84,8 @@ pub fn read(path: &Path, options: &GridOptions) -> Result<Grid> {
         let turn = unsigned_turn(variable);
         Ok(stored.iter().map(|&number| if number < 0.0 { number + turn } else { number }).collect())
     };
-    window::read(path, [x, y], description, options, &mut block)
+    let reread: Reread = |path, options| read(path, options).map(Grid::into_samples);
+    window::read(path, [x, y], description, options, &mut block, Some(reread))
 }
 
 fn describe(variable: &NcVariable, units: Units) -> Description {

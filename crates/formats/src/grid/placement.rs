@@ -4,8 +4,9 @@ use std::path::Path;
 
 use super::description::{Description, Units};
 use super::lattice::outline;
+use super::options::GridOptions;
 use super::remarks::Remarks;
-use super::{GridOptions, sidecar};
+use super::sidecar;
 use crate::error::Result;
 use crate::file::invalid;
 use crate::system::{EARTH_RADIUS, System, Transform};
@@ -16,7 +17,7 @@ pub const ASK_FOR_ORIGIN: &str = "give `domain.crs`, the map system of x and y, 
 /// Places on each side of the domain by which its image in a file is found.
 const OUTLINE_PLACES: usize = 256;
 /// Numbers that often mark missing values.
-const USUAL_MARKERS: [f64; 5] = [-9999.0, -32_767.0, -32_768.0, -99_999.0, -999_999.0];
+pub const USUAL_MARKERS: [f64; 5] = [-9999.0, -32_767.0, -32_768.0, -99_999.0, -999_999.0];
 
 #[derive(Clone, Debug)]
 enum Way {
@@ -215,14 +216,15 @@ impl Placement {
     }
 }
 
-/// Moves the loose points of a file into the domain's coordinates.
+/// Moves the loose points of a file into the domain's coordinates. Returns the description,
+/// completed from the files beside it.
 pub fn place_points(
     path: &Path,
     points: &mut [&mut [f64; 2]],
     mut description: Description,
     options: &GridOptions,
     remarks: &mut Remarks,
-) -> Result<()> {
+) -> Result<Description> {
     sidecar::complete(path, &mut description, options, remarks)?;
     if let Some(name) = description.unknown_system.as_ref().filter(|_| options.system.is_none()) {
         return Err(invalid(path, format!("its map system {name:?} is unknown; give `crs`")));
@@ -243,7 +245,7 @@ pub fn place_points(
     points.iter_mut().for_each(|it| **it = placement.to_domain(placement.unwrapped(**it)));
     match points.iter().any(|[x, y]| !(x + y).is_finite()) {
         true => Err(invalid(path, "a point lies beyond its map system; check the file's `crs`")),
-        false => Ok(()),
+        false => Ok(description),
     }
 }
 
@@ -308,9 +310,7 @@ pub fn factor(
     let heights = if may_be_length { description.heights.clone() } else { Stated::default() };
     let stated =
         Stated { unit: own.unit.or(heights.unit), is_down: own.is_down.or(heights.is_down), ..own };
-    let factor = meaning
-        .factor(&stated, &[census.balance], &mut remarks.notes)
-        .map_err(|it| invalid(path, it))?;
+    let factor = meaning.factor(path, &stated, &[census.balance], &mut remarks.notes)?;
 
     let plane_unit = description.system.as_ref().and_then(System::unit);
     if is_length

@@ -10,9 +10,10 @@ use spade::{
 
 use super::description::Description;
 use super::lattice::{blend, even_lines, outline};
+use super::options::GridOptions;
 use super::placement::{self, Placement};
 use super::remarks::Remarks;
-use super::{Grid, GridOptions, Surface, sidecar};
+use super::sidecar;
 use crate::error::Result;
 use crate::file::invalid;
 
@@ -55,7 +56,7 @@ pub fn read(
     stored: &[f64],
     mut description: Description,
     options: &GridOptions,
-) -> Result<Grid> {
+) -> Result<(Scattered, Remarks)> {
     let ends =
         |all: &[f64]| [f64::min, f64::max].map(|pick| all.iter().copied().fold(all[0], pick));
     let mut remarks = Remarks::default();
@@ -88,12 +89,7 @@ pub fn read(
         let place = format!("{}, beyond the points,", placement.describe(corner));
         return Err(placement::missing_at(path, place));
     }
-    Ok(Grid {
-        surface: Surface::Scattered(Box::new(scattered)),
-        remarks,
-        extent: None,
-        has_gaps: false,
-    })
+    Ok((scattered, remarks))
 }
 
 /// Soundings at one place become their mean. The result does not depend on the order of the rows.

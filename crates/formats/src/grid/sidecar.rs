@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::GridOptions;
 use super::description::Description;
+use super::options::GridOptions;
 use super::remarks::Remarks;
 use crate::error::Result;
 use crate::file::invalid;

@@ -2,10 +2,12 @@
 
 use std::fmt;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use super::{Grid, GridOptions, Reading};
+use super::options::{GridOptions, Reading};
+use crate::error::Result;
+use crate::file::contain_panics;
 
 /// Columns and rows, in the file's order.
 pub type Block = [Range<usize>; 2];
@@ -25,8 +27,12 @@ fn height(rows: &Range<usize>) -> usize {
     rows.len().div_ceil(STRIPS).max(LEAST_ROWS)
 }
 
+/// Reads the samples of a file, in its own format.
+pub type Reread = fn(&Path, &GridOptions) -> Result<Vec<f64>>;
+
 #[derive(Clone)]
 pub struct Strips {
+    reread: Reread,
     path: PathBuf,
     options: GridOptions,
     /// Of the file, with both axes ascending.
@@ -41,15 +47,21 @@ impl fmt::Debug for Strips {
 }
 
 impl Strips {
-    pub fn new(path: PathBuf, options: GridOptions, block: Block) -> Self {
-        Self { path, options, kept: cut(&block[1]).map(|_| OnceLock::new()).collect(), block }
+    pub fn new(path: PathBuf, options: GridOptions, block: Block, reread: Reread) -> Self {
+        Self {
+            reread,
+            path,
+            options,
+            kept: cut(&block[1]).map(|_| OnceLock::new()).collect(),
+            block,
+        }
     }
 
     /// The whole file has been checked. If it can no longer be read, its values are missing.
     fn read(&self, rows: Range<usize>) -> Vec<f64> {
         let (count, block) = (rows.len() * self.block[0].len(), [self.block[0].clone(), rows]);
         let options = GridOptions { reading: Reading::Only(block), ..self.options.clone() };
-        let values = Grid::read(&self.path, &options).map(Grid::into_samples);
+        let values = contain_panics(&self.path, || (self.reread)(&self.path, &options));
         values.ok().filter(|values| values.len() == count).unwrap_or_else(|| vec![f64::NAN; count])
     }
 

@@ -129,6 +129,17 @@ fn every_format_gives_the_same_plane_up_to_its_cell_edges() {
 }
 
 #[test]
+fn strips_that_are_read_later_give_the_values_of_the_whole() {
+    for (contents, reading) in
+        every_format().iter().flat_map(|it| [(it, Reading::Checked), (it, Reading::Trusted(false))])
+    {
+        let path = fixture(contents);
+        let grid = Grid::read(&path, &GridOptions { reading, ..over(WHOLE) }).unwrap();
+        assert_eq!(grid.at(12.0, 24.0), Grid::read(&path, &over(WHOLE)).unwrap().at(12.0, 24.0));
+    }
+}
+
+#[test]
 fn compressed_tiles_that_overhang_the_image_are_joined() {
     let image = ImageBuilder::new(20, 20).tiles(16, 16).compression(Compression::Lzw);
     let tiles = [1_u8, 2, 3, 4].map(|tile| [tile; 16 * 16]);

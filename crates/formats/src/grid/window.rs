@@ -6,11 +6,13 @@ use std::path::Path;
 use super::axis::{Axis, COVERAGE_SLACK};
 use super::description::{Description, Units};
 use super::lattice::{Lattice, Samples};
+use super::options::{GridOptions, Reading};
 use super::placement::{self, ASK_FOR_ORIGIN, Census, Placement, fits_globe, missing_at, rounded};
 use super::remarks::Remarks;
-use super::strips::{self, Block, Strips};
+use super::sidecar;
+use super::strips::{self, Block, Reread, Strips};
+use super::surface::{Grid, Surface};
 use super::warped::Warped;
-use super::{Grid, GridOptions, Reading, Surface, sidecar};
 use crate::error::{Error, Result};
 use crate::file::invalid;
 
@@ -20,13 +22,14 @@ const MOST_SAMPLES: usize = 1 << 26;
 /// Gives the stored numbers of a block, x fastest.
 pub type ReadBlock<'a> = dyn FnMut(Block, &Description) -> Result<Vec<f64>> + 'a;
 
-/// A reader states its axes and what it knows.
+/// A reader states its axes and what it knows. Without `reread` it must read the whole.
 pub fn read(
     path: &Path,
     mut axes: [Axis; 2],
     mut description: Description,
     options: &GridOptions,
     read: &mut ReadBlock,
+    reread: Option<Reread>,
 ) -> Result<Grid> {
     let (mut remarks, extent) = (Remarks::default(), axes.each_ref().map(Axis::ends));
     sidecar::complete(path, &mut description, options, &mut remarks)?;
@@ -99,9 +102,14 @@ pub fn read(
             places.next().is_some_and(|[i, j]| block[0].contains(&i) && block[1].contains(&j))
         });
     }
-    let samples = match options.reading {
-        Reading::Whole | Reading::Only(_) => Samples::Whole(values),
-        _ => Samples::Strips(Box::new(Strips::new(path.into(), options.clone(), block.clone()))),
+    let samples = match (&options.reading, reread) {
+        (Reading::Whole | Reading::Only(_), _) | (_, None) => Samples::Whole(values),
+        (_, Some(reread)) => Samples::Strips(Box::new(Strips::new(
+            path.into(),
+            options.clone(),
+            block.clone(),
+            reread,
+        ))),
     };
     let lattice =
         Lattice { axes: [0, 1].map(|d| axes[d].positions[block[d].clone()].to_vec()), samples };

@@ -4,9 +4,11 @@ use std::path::Path;
 
 use super::axis::Axis;
 use super::description::{Description, Units};
+use super::lattice::locate;
+use super::options::GridOptions;
 use super::strips::Block;
-use super::window;
-use super::{Grid, GridOptions, locate, scattered};
+use super::surface::{Grid, Surface};
+use super::{scattered, window};
 use crate::error::Result;
 use crate::table::{Column, Table};
 use crate::unit::Quantity;
@@ -78,7 +80,13 @@ pub fn read(path: &Path, table: &Table, options: &GridOptions) -> Result<Grid> {
     let description =
         Description { units, values: stated, may_lack_lines: true, ..Description::default() };
     let Some([x, y]) = grid_lines([xs, ys]).filter(|_| !options.is_scattered) else {
-        return scattered::read(path, [xs, ys], values, description, options);
+        let (scattered, remarks) = scattered::read(path, [xs, ys], values, description, options)?;
+        return Ok(Grid {
+            surface: Surface::Scattered(Box::new(scattered)),
+            remarks,
+            extent: None,
+            has_gaps: false,
+        });
     };
 
     let mut block = |[columns, rows]: Block, _: &Description| {
@@ -99,7 +107,7 @@ pub fn read(path: &Path, table: &Table, options: &GridOptions) -> Result<Grid> {
         Ok(samples)
     };
     let axes = [Axis::new(path, x.clone())?, Axis::new(path, y.clone())?];
-    window::read(path, axes, description, options, &mut block)
+    window::read(path, axes, description, options, &mut block, None)
 }
 
 pub fn named_columns(table: &Table) -> Option<([usize; 2], Units)> {

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use geojson::{GeoJson, Geometry, GeometryValue, JsonObject, JsonValue, Position};
 
+use super::feature::{Feature, Ring, Wanted, attribute_value, closed};
 use super::shape::encloses;
-use super::{Feature, Ring, attribute_value};
 use crate::error::Result;
 use crate::file::invalid;
 use crate::grid::description::{Description, Units};
@@ -15,6 +15,7 @@ use crate::system::System;
 pub fn read(
     path: &Path,
     text: &str,
+    wanted: Wanted,
     attribute: Option<&str>,
     description: &mut Description,
 ) -> Result<Vec<Feature>> {
@@ -27,20 +28,26 @@ pub fn read(
     };
     let mut features = Vec::new();
     for (number, feature) in (1..).zip(all) {
-        let Some(geometry) = &feature.geometry else { continue };
         let label = format!("feature {number}");
         let refuse = |cause: String| invalid(path, format!("{label} {cause}"));
+        let geometry = match &feature.geometry {
+            Some(geometry) => geometry,
+            None if wanted == Wanted::Areas => continue,
+            None => return Err(refuse("has no geometry; remove it".into())),
+        };
         let found = feature.properties.iter().flatten().map(|(name, value)| {
             (&**name, value.as_f64().or_else(|| value.as_str()?.trim().parse().ok()))
         });
         let value = attribute.map_or(Ok(1.0), |name| attribute_value(name, found.collect()));
-        let (value, mut polygons) = (value.map_err(refuse)?, Vec::new());
+        let value = value.map_err(refuse)?;
+        if wanted == Wanted::Lines {
+            let lines = lines(geometry).map_err(refuse)?;
+            features.push(Feature::lines(label, &lines, value));
+            continue;
+        }
+        let mut polygons = Vec::new();
         collect(geometry, &mut polygons).map_err(refuse)?;
-        features.extend(polygons.into_iter().map(|rings| Feature {
-            label: label.clone(),
-            rings,
-            value,
-        }));
+        features.extend(polygons.into_iter().map(|it| Feature::area(label.clone(), it, value)));
     }
     let points = || features.iter().flat_map(|it| it.rings.iter().flatten());
     let fits = points().all(|&[x, y]| fits_globe([[x; 2], [y; 2]]));
@@ -61,10 +68,32 @@ fn system_name(members: Option<&JsonObject>) -> Option<&str> {
     members?.get("crs")?.pointer("/properties/name").and_then(JsonValue::as_str)
 }
 
+fn coordinate(position: &Position, d: usize) -> f64 {
+    position.as_slice().get(d).copied().unwrap_or(f64::NAN)
+}
+
+fn lines(geometry: &Geometry) -> std::result::Result<Vec<Vec<[f64; 3]>>, String> {
+    let line = |points: &Vec<Position>| {
+        Vec::from_iter(points.iter().map(|it| [0, 1, 2].map(|d| coordinate(it, d))))
+    };
+    Ok(match &geometry.value {
+        GeometryValue::LineString { coordinates } => vec![line(coordinates)],
+        GeometryValue::MultiLineString { coordinates } => coordinates.iter().map(line).collect(),
+        GeometryValue::Polygon { coordinates } => {
+            coordinates.iter().map(line).map(closed).collect()
+        }
+        GeometryValue::MultiPolygon { coordinates } => {
+            coordinates.iter().flatten().map(line).map(closed).collect()
+        }
+        GeometryValue::GeometryCollection { geometries } => {
+            geometries.iter().map(lines).collect::<std::result::Result<Vec<_>, _>>()?.concat()
+        }
+        other => return Err(format!("is a {}, which is no line; remove it", other.type_name())),
+    })
+}
+
 fn collect(geometry: &Geometry, polygons: &mut Vec<Vec<Ring>>) -> std::result::Result<(), String> {
     let ring = |points: &Vec<Position>| -> Ring {
-        let coordinate =
-            |it: &Position, d: usize| it.as_slice().get(d).copied().unwrap_or(f64::NAN);
         points.iter().map(|it| [coordinate(it, 0), coordinate(it, 1)]).collect()
     };
     let mut add = |rings: &[Vec<Position>]| {

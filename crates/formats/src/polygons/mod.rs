@@ -1,6 +1,10 @@
-//! Polygons from GeoJSON, shapefiles and tables of outlines, as a field over x and y.
+//! Polygons from GeoJSON, shapefiles and tables of outlines, as a field over x and y, and lines
+//! with elevations from the first two.
 
+mod feature;
 mod geojson;
+mod kind;
+mod lines;
 mod outlines;
 mod shape;
 mod shapefile;
@@ -11,6 +15,9 @@ use std::path::{Path, PathBuf};
 
 use rstar::{AABB, RTree};
 
+use self::feature::Wanted::Areas;
+use self::kind::{Kind, kind};
+pub use self::lines::Lines;
 use self::shape::Shape;
 use crate::error::Result;
 use crate::file::{self, invalid};
@@ -21,40 +28,11 @@ use crate::grid::{Format, GridOptions};
 use crate::system::System;
 use crate::text;
 
-/// A closed line. Its first point need not be repeated.
-type Ring = Vec<[f64; 2]>;
-
-/// A polygon as a file has it. A place is in it if an odd number of its rings go round that place.
-struct Feature {
-    /// Where in the file it is, for messages.
-    label: String,
-    rings: Vec<Ring>,
-    value: f64,
-}
-
 /// Polygons in the domain's coordinates. Where they overlap, the last one counts.
 #[derive(Debug)]
 pub struct Polygons {
     shapes: RTree<Shape>,
     remarks: Remarks,
-}
-
-enum Kind {
-    GeoJson,
-    Shapefile,
-    Other,
-}
-
-fn kind(path: &Path) -> Result<Kind> {
-    file::require_data(path)?;
-    let head = file::open_with_head(path)?.1;
-    // Marks of byte order, and the zeros of UTF-16, are passed over.
-    let first = head.iter().find(|byte| byte.is_ascii_graphic());
-    Ok(match head[..] {
-        [0, 0, 0x27, 0x0a, ..] => Kind::Shapefile,
-        _ if first == Some(&b'{') => Kind::GeoJson,
-        _ => Kind::Other,
-    })
 }
 
 /// Whether a file is for [`Polygons::read`], as opposed to a grid or a profile. Tables count only
@@ -78,10 +56,16 @@ impl Polygons {
             let (attribute, mut description) =
                 (options.variable.as_deref(), Description::default());
             let mut features = match kind(path)? {
-                Kind::GeoJson => {
-                    geojson::read(path, &text::read_data(path)?, attribute, &mut description)?
+                Kind::GeoJson => geojson::read(
+                    path,
+                    &text::read_data(path)?,
+                    Areas,
+                    attribute,
+                    &mut description,
+                )?,
+                Kind::Shapefile => {
+                    file::contain_panics(path, || shapefile::read(path, Areas, attribute))?
                 }
-                Kind::Shapefile => file::contain_panics(path, || shapefile::read(path, attribute))?,
                 Kind::Other => outlines::read(path, attribute, &mut description)?,
             };
             if features.is_empty() {
@@ -150,22 +134,5 @@ impl Polygons {
     /// Why the field may be wrong.
     pub fn doubts(&self) -> &[String] {
         &self.remarks.doubts
-    }
-}
-
-/// The number that a feature has for an attribute, among those that it has.
-fn attribute_value(
-    name: &str,
-    mut found: Vec<(&str, Option<f64>)>,
-) -> std::result::Result<f64, String> {
-    // A shapefile's attributes come in any order, and the message lists them.
-    found.sort_by_key(|(own, _)| (*own != name, *own));
-    match found.iter().find(|(own, _)| own.eq_ignore_ascii_case(name)) {
-        Some((_, Some(value))) if value.is_finite() => Ok(*value),
-        Some(_) => Err(format!("has no number for {name:?}; give it one")),
-        None => {
-            let names = Vec::from_iter(found.iter().map(|(own, _)| own));
-            Err(format!("has no attribute {name:?}; choose `variable` from {names:?}"))
-        }
     }
 }

@@ -8,8 +8,8 @@ use std::path::Path;
 
 use rstar::{AABB, Envelope};
 
+use super::feature::{Feature, Ring};
 use super::shape::{crossing, encloses};
-use super::{Feature, Ring};
 use crate::error::Result;
 use crate::grid::description::{Description, Units};
 use crate::grid::xyz;
@@ -92,7 +92,7 @@ pub fn read(
             None => {
                 let label = format!("the outline from line {}", table.lines()[first]);
                 let value = values.map_or(1.0, |values| values[first]);
-                features.push((first, bounds, Feature { label, rings: vec![ring], value }));
+                features.push((first, bounds, Feature::area(label, vec![ring], value)));
             }
         }
     }

@@ -5,13 +5,13 @@ use std::path::Path;
 use rstar::primitives::{GeomWithData, Line};
 use rstar::{AABB, RTree, RTreeObject};
 
-use super::{Feature, Ring};
+use super::feature::{Feature, Ring};
 use crate::error::Result;
 use crate::file::invalid;
 
 type Point = [f64; 2];
 
-/// A ring whose area is less than this share of its box's is a line.
+/// A ring whose area is less than this fraction of its box's is a line.
 const FLAT: f64 = 1e-9;
 
 #[derive(Debug)]

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use shapefile::dbase::{self, FieldValue};
 use shapefile::record::traits::HasXY;
-use shapefile::{PolygonRing, Shape, ShapeReader};
+use shapefile::{PointZ, PolygonRing, Shape, ShapeReader};
 
-use super::{Feature, Ring, attribute_value};
+use super::feature::{Feature, Ring, Wanted, attribute_value, closed};
 use crate::error::{Error, Result};
 use crate::file::invalid;
 use crate::grid::sidecar::beside;
@@ -18,7 +18,7 @@ fn unreadable(path: &Path, cause: impl std::fmt::Display) -> Error {
     invalid(path, format!("unreadable shapefile ({cause}); export it again"))
 }
 
-pub fn read(path: &Path, attribute: Option<&str>) -> Result<Vec<Feature>> {
+pub fn read(path: &Path, wanted: Wanted, attribute: Option<&str>) -> Result<Vec<Feature>> {
     let bytes = std::fs::read(path).map_err(|cause| invalid(path, cause))?;
     check_lengths(&bytes).ok_or_else(|| unreadable(path, "it is damaged or cut short"))?;
     let shapes = ShapeReader::new(Cursor::new(bytes)).and_then(ShapeReader::read);
@@ -27,6 +27,13 @@ pub fn read(path: &Path, attribute: Option<&str>) -> Result<Vec<Feature>> {
     let mut features = Vec::new();
     for (number, shape) in shapes.iter().enumerate() {
         let label = format!("shape {}", number + 1);
+        let refuse = |cause: String| invalid(path, format!("{label} {cause}"));
+        let value = values.as_ref().map_or(Ok(1.0), |values| values[number].clone());
+        if wanted == Wanted::Lines {
+            let (lines, value) = (lines(shape).map_err(refuse)?, value.map_err(refuse)?);
+            features.push(Feature::lines(label, &lines, value));
+            continue;
+        }
         let rings = match shape {
             Shape::NullShape => continue,
             Shape::Polygon(it) => it.rings().iter().map(ring).collect(),
@@ -40,15 +47,31 @@ pub fn read(path: &Path, attribute: Option<&str>) -> Result<Vec<Feature>> {
                 ));
             }
         };
-        let value = values.as_ref().map_or(Ok(1.0), |values| values[number].clone());
-        let value = value.map_err(|cause| invalid(path, format!("{label} {cause}")))?;
-        features.push(Feature { label, rings, value });
+        let value = value.map_err(refuse)?;
+        features.push(Feature::area(label, rings, value));
     }
     Ok(features)
 }
 
 fn ring(ring: &PolygonRing<impl HasXY>) -> Ring {
     ring.points().iter().map(|point| [point.x(), point.y()]).collect()
+}
+
+fn lines(shape: &Shape) -> std::result::Result<Vec<Vec<[f64; 3]>>, String> {
+    fn flat(points: &[impl HasXY]) -> Vec<[f64; 3]> {
+        points.iter().map(|it| [it.x(), it.y(), f64::NAN]).collect()
+    }
+    let raised = |points: &[PointZ]| Vec::from_iter(points.iter().map(|it| [it.x, it.y, it.z]));
+    Ok(match shape {
+        Shape::Polyline(it) => it.parts().iter().map(|part| flat(part)).collect(),
+        Shape::PolylineM(it) => it.parts().iter().map(|part| flat(part)).collect(),
+        Shape::PolylineZ(it) => it.parts().iter().map(|part| raised(part)).collect(),
+        Shape::Polygon(it) => it.rings().iter().map(|it| closed(flat(it.points()))).collect(),
+        Shape::PolygonM(it) => it.rings().iter().map(|it| closed(flat(it.points()))).collect(),
+        Shape::PolygonZ(it) => it.rings().iter().map(|it| closed(raised(it.points()))).collect(),
+        Shape::NullShape => return Err("has no geometry; remove it".into()),
+        other => return Err(format!("is a {}, which is no line; remove it", other.shapetype())),
+    })
 }
 
 /// The decoder reserves memory for the counts that a record states, so they must fit in the file.

@@ -1,6 +1,6 @@
 //! The `.prj` of ArcInfo, which is lines of a key and its value.
 
-use super::System;
+use super::definition::System;
 use crate::unit::{SURVEY_FOOT, Stated};
 
 pub fn read(text: &str) -> Option<(System, Stated)> {

@@ -1,6 +1,7 @@
 //! Systems as the attributes of a CF grid mapping.
 
-use super::{System, Terms};
+use super::definition::System;
+use super::terms::Terms;
 
 const MERIDIAN: (&str, &str) = ("lon_0", "longitude_of_central_meridian");
 const LONGITUDE: (&str, &str) = ("lon_0", "longitude_of_projection_origin");

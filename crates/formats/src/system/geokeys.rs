@@ -1,6 +1,8 @@
 //! Systems as the keys of a GeoTIFF (OGC 19-008).
 
-use super::{System, Terms, vertical};
+use super::definition::System;
+use super::terms::Terms;
+use super::vertical;
 use crate::geotiff_tags::{KEY_DOUBLES, KEY_TEXT};
 use crate::unit::{FOOT, SURVEY_FOOT, Stated};
 

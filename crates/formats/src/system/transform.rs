@@ -4,7 +4,7 @@ use std::fmt;
 
 use proj4rs::Proj;
 
-use super::{System, Unusable};
+use super::definition::{System, Unusable};
 
 /// Takes and gives each system's own units, with angles in degrees.
 #[derive(Clone)]

@@ -1,6 +1,7 @@
 //! Random floods between walls, on anything from flat beds to cliffs.
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use gfq_shallow_water::{
     Flux, Friction, Ground, Mesh, Physics, Problem, Quadrature, Simulation, Site, Water,
@@ -27,6 +28,8 @@ enum Terrain {
     Terraces,
     /// An unrelated height at every place.
     Rubble,
+    /// Ridges and ditches far narrower than the nodes' spacing, at some angle.
+    Furrows,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -59,6 +62,8 @@ pub struct Flood {
     shapes: [Ripples; 3],
     place: f64,
     shape: Shape,
+    /// Whether the solver is given the terrain between the nodes.
+    is_fine: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -73,6 +78,17 @@ enum Shape {
 pub fn curved_floods() -> impl Strategy<Value = Flood> {
     let shapes = prop_oneof![2 => warps().prop_map(Shape::Mapped), 1 => (-80.0..40.0).prop_map(Shape::Sphere)];
     (floods(), shapes).prop_map(|(flood, shape)| Flood { shape, ..flood })
+}
+
+/// The same on any mesh, over terrain that is far finer than the nodes.
+pub fn fine_floods() -> impl Strategy<Value = Flood> {
+    use Terrain::*;
+    let terrain = select(&[Hills, Scarp, Blocks, Rubble, Furrows, Furrows]);
+    (prop_oneof![2 => floods(), 1 => curved_floods()], terrain).prop_map(|(flood, terrain)| Flood {
+        terrain,
+        is_fine: true,
+        ..flood
+    })
 }
 
 pub fn powers_of_ten(exponents: std::ops::Range<f64>) -> impl Strategy<Value = f64> {
@@ -153,6 +169,7 @@ pub fn floods() -> impl Strategy<Value = Flood> {
                 shapes,
                 place,
                 shape: Shape::Flat,
+                is_fine: false,
             },
         )
 }
@@ -172,51 +189,65 @@ impl Flood {
         .unwrap()
     }
 
-    /// A node, in metres.
-    fn laid_flat(&self, site: &Site) -> Site {
-        let (&Shape::Sphere(south), mut flat) = (&self.shape, *site) else { return *site };
-        let metres = |[lon, lat]: [f64; 2]| [lon, lat - south].map(|it| it * self.length / 60.0);
-        ([flat.x, flat.y], flat.inside) = (metres([site.x, site.y]), metres(site.inside));
-        flat
+    /// A place, as fractions of the length.
+    fn scaled(&self, [x, y]: [f64; 2]) -> [f64; 2] {
+        match self.shape {
+            Shape::Sphere(south) => [x / 60.0, (y - south) / 60.0],
+            _ => [x / self.length, y / self.length],
+        }
     }
 
     fn bed(&self, site: &Site) -> f64 {
-        let site = &self.laid_flat(site);
-        let [x, y] = [site.x, site.y].map(|coordinate| coordinate / self.length);
-        let [inside_x, inside_y] = site.inside.map(|coordinate| coordinate / self.length);
         let [column, row] = site.index.map(|index| (index / (self.degree + 1)) as f64);
+        match self.terrain {
+            Terrain::Terraces => self.relief * noise(column + self.place, row),
+            Terrain::Blocks => self.height(site.inside),
+            _ => self.height([site.x, site.y]),
+        }
+    }
+
+    fn height(&self, place: [f64; 2]) -> f64 {
+        let [x, y] = self.scaled(place);
         self.relief
             * match self.terrain {
-                Terrain::Flat => 0.0,
+                Terrain::Flat | Terrain::Terraces => 0.0,
                 Terrain::Slope => 1.0 - x + 0.3 * y,
                 Terrain::Hills => {
-                    self.shapes[0].at(x, y) + 0.3 * self.shapes[1].at(5.0 * x, 5.0 * y)
+                    let fineness = if self.is_fine { 23.0 } else { 5.0 };
+                    self.shapes[0].at(x, y) + 0.3 * self.shapes[1].at(fineness * x, fineness * y)
                 }
                 Terrain::Scarp => 0.5 - 0.5 * ((x + 0.2 * y - self.place - 0.05) * 70.0).tanh(),
-                Terrain::Blocks => {
-                    0.3 * (4.0 * self.shapes[0].at(2.0 * inside_x, 2.0 * inside_y)).floor()
+                Terrain::Blocks => 0.3 * (4.0 * self.shapes[0].at(2.0 * x, 2.0 * y)).floor(),
+                Terrain::Rubble if self.is_fine => {
+                    noise((300.0 * x).floor() + self.place, (300.0 * y).floor())
                 }
-                Terrain::Terraces => noise(column + self.place, row),
                 Terrain::Rubble => noise(x + self.place, y),
+                Terrain::Furrows => {
+                    let (sin, cos) = (40.0 * self.place).sin_cos();
+                    0.3 * self.shapes[0].at(x, y)
+                        + 0.5 * (30.0 * (x * cos + y * sin)).sin().powi(41)
+                }
             }
     }
 
-    pub fn problem(&self) -> Problem {
-        let mesh = self.mesh();
-        let is_behind = |site: &Site| {
-            let [x, y] = self.laid_flat(site).inside;
-            (x + 0.3 * y) / self.length < self.place
-        };
-        let floor = mesh
-            .sites()
-            .filter(is_behind)
-            .map(|site| self.bed(&site))
-            .fold(f64::INFINITY, f64::min);
-        let level = floor + self.depth + self.relief * (self.place - 0.2);
+    fn is_behind(&self, place: [f64; 2]) -> bool {
+        let [x, y] = self.scaled(place);
+        x + 0.3 * y < self.place
+    }
+
+    /// That of the reservoir or the lake.
+    fn level(&self, mesh: &Mesh) -> f64 {
+        let beds =
+            mesh.sites().filter(|site| self.is_behind(site.inside)).map(|site| self.bed(&site));
+        beds.fold(f64::INFINITY, f64::min) + self.depth + self.relief * (self.place - 0.2)
+    }
+
+    /// With some `water` at each place and bed. The first place lies a hair inside its element.
+    fn problem_with(&self, water: impl Fn([[f64; 2]; 2], f64) -> Water) -> Problem {
         let celerity = (GRAVITY * self.depth).sqrt();
         let mut physics = Physics::default();
         physics.friction = self.friction;
-        let mut problem = Problem::new(mesh.clone(), physics, |site| {
+        let mut problem = Problem::new(self.mesh(), physics, |site| {
             let mut ground = Ground::at_height(self.bed(site));
             ground.coriolis = TAU * self.rotation * celerity / self.length;
             ground.friction = match self.friction {
@@ -224,30 +255,58 @@ impl Flood {
                 Friction::Chezy => 40.0 / self.friction_scale,
                 _ => 0.03 * self.friction_scale,
             };
-            let share = if is_behind(site) { 1.0 } else { self.tailwater };
-            let [hump, u, v] = self.shapes.each_ref().map(|shape| {
-                let site = self.laid_flat(site);
-                (1.0 - self.tailwater) * shape.at(site.y / self.length, site.x / self.length)
-            });
-            let water = match self.start {
-                Start::Dam => Water::still(share * (level - ground.bed).max(0.0)),
-                Start::Sheet => Water::still(share * self.depth),
-                Start::Swell => {
-                    let h = (level + 0.5 * self.depth * hump - ground.bed).max(0.0);
-                    Water { h, hu: h * u * celerity, hv: h * v * celerity }
-                }
-            };
-            (ground, water)
+            (ground, water([site.inside, [site.x, site.y]], ground.bed))
         });
         (problem.scheme.quadrature, problem.scheme.flux) = self.scheme;
+        if self.is_fine {
+            let flood = self.clone();
+            let terrain = Arc::new(move |place| flood.height(place));
+            problem.set_terrain(terrain, |_, place, bed| water([place; 2], bed));
+        }
         problem
+    }
+
+    pub fn problem(&self) -> Problem {
+        let (level, celerity) = (self.level(&self.mesh()), (GRAVITY * self.depth).sqrt());
+        self.problem_with(|[inside, place], bed| {
+            let share = if self.is_behind(inside) { 1.0 } else { self.tailwater };
+            let [x, y] = self.scaled(place);
+            let [hump, u, v] =
+                self.shapes.each_ref().map(|shape| (1.0 - self.tailwater) * shape.at(y, x));
+            match self.start {
+                Start::Dam => Water::still(share * (level - bed).max(0.0)),
+                Start::Sheet => Water::still(share * self.depth),
+                Start::Swell => {
+                    let h = (level + 0.5 * self.depth * hump - bed).max(0.0);
+                    Water { h, hu: h * u * celerity, hv: h * v * celerity }
+                }
+            }
+        })
+    }
+
+    /// The energy above that of the same volume at rest in the lowest places.
+    fn available_energy(&self, simulation: &Simulation) -> f64 {
+        let budget = simulation.budget();
+        let [mut low, mut high] = [-1e7, 1e7];
+        for _ in 0..100 {
+            let level: f64 = 0.5 * (low + high);
+            let volume: f64 = simulation
+                .mesh()
+                .sites()
+                .map(|it| it.weight * simulation.depth_under(it.index, level))
+                .sum();
+            *(if volume < budget.volume { &mut low } else { &mut high }) = level;
+        }
+        let mut at_rest = self.problem();
+        at_rest.set_water(|site, _, _| Water::still(simulation.depth_under(site.index, low)));
+        budget.energy - Simulation::new(at_rest).unwrap().budget().energy
     }
 
     /// Runs the flood, and says what went wrong.
     fn check(&self) -> Result<[f64; 3], String> {
         let mut simulation = Simulation::new(self.problem()).map_err(|error| error.to_string())?;
         let (mesh, start) = (self.mesh(), simulation.budget());
-        let available = available_energy(&simulation);
+        let available = self.available_energy(&simulation);
         // The front of a dam break as deep as all the water, after the longest fall.
         let heights = |of: &dyn Fn(&Site) -> f64| {
             mesh.sites().map(|site| of(&site)).fold(f64::NEG_INFINITY, f64::max)
@@ -256,7 +315,7 @@ impl Flood {
             let h = simulation.water(site.index).h;
             if h > 0.0 { h + simulation.bed(site.index) } else { f64::NEG_INFINITY }
         };
-        let fall = heights(&surface) + heights(&|site| -simulation.bed(site.index));
+        let fall = heights(&surface) + heights(&|site| -simulation.surface_at(site.index, 0.0));
         let speed = 2.0 * (GRAVITY * fall).sqrt() + (GRAVITY * self.depth).sqrt();
         let end = 6.0 * self.length / speed;
         let lift = |&axis| {
@@ -285,23 +344,6 @@ impl Flood {
     }
 }
 
-/// The energy above that of the same volume at rest in the lowest places.
-fn available_energy(simulation: &Simulation) -> f64 {
-    let nodes: Vec<_> =
-        simulation.mesh().sites().map(|site| (site.weight, simulation.bed(site.index))).collect();
-    let budget = simulation.budget();
-    let [mut low, mut high] = [-1e7, 1e7];
-    for _ in 0..100 {
-        let level: f64 = 0.5 * (low + high);
-        let volume: f64 = nodes.iter().map(|(weight, bed)| weight * (level - bed).max(0.0)).sum();
-        *(if volume < budget.volume { &mut low } else { &mut high }) = level;
-    }
-    let at_rest = |&(weight, bed): &(f64, f64)| {
-        weight * Water::still((low - bed).max(0.0)).energy(bed, GRAVITY)
-    };
-    budget.energy - nodes.iter().map(at_rest).sum::<f64>()
-}
-
 #[test]
 fn floods_make_no_energy_keep_their_volume_and_do_not_stall() {
     check_many(floods(), 60);
@@ -310,6 +352,44 @@ fn floods_make_no_energy_keep_their_volume_and_do_not_stall() {
 #[test]
 fn so_do_floods_on_curved_meshes() {
     check_many(curved_floods(), 30);
+}
+
+#[test]
+fn so_do_floods_over_fine_terrain() {
+    check_many(fine_floods(), 60);
+}
+
+proptest! {
+    #![proptest_config(seeded(30))]
+
+    #[test]
+    fn a_lake_over_fine_terrain_rests_and_takes_the_steps_of_a_flat_bed(flood in fine_floods()) {
+        // Rotation and stiff friction have bounds of their own on the step.
+        let flood = Flood { rotation: 0.0, friction: Friction::None, ..flood };
+        let level = flood.level(&flood.mesh());
+        let mut lake = Simulation::new(flood.problem_with(|_, bed| Water::still((level - bed).max(0.0)))).unwrap();
+        let sites = Vec::from_iter(lake.mesh().sites());
+        let deepest = sites.iter().map(|it| level - lake.surface_at(it.index, 0.0)).fold(0.0, f64::max);
+        let flat = Flood { terrain: Terrain::Flat, is_fine: false, ..flood.clone() };
+        let mut flat = Simulation::new(flat.problem_with(|_, _| Water::still(deepest))).unwrap();
+        for _ in 0..40 {
+            lake.step(f64::MAX).unwrap();
+            flat.step(f64::MAX).unwrap();
+        }
+        for site in &sites {
+            let Water { h, hu, hv } = lake.water(site.index);
+            let error = (h - lake.depth_under(site.index, level)).abs() + hu.hypot(hv) / (GRAVITY * deepest).sqrt();
+            prop_assert!(error < 1e-11 * (deepest + level.abs()), "{error:e} at {:?}", site.index);
+        }
+        // A limited step over a flat bed goes 6 Euler steps in 9 stages, and one Euler step is w₀ Δx / c along an axis.
+        let lifts = |site: &Site| -> f64 {
+            let mesh = flat.mesh();
+            mesh.axes().iter().map(|&axis| 1.0 / (mesh.basis().weights()[0] * mesh.width_at(axis, site.index))).sum()
+        };
+        let euler_step = 0.8 / ((GRAVITY * deepest).sqrt() * sites.iter().map(lifts).fold(0.0, f64::max));
+        let step = lake.time() / 40.0;
+        prop_assert!(step > 0.8 * (flat.time() / 40.0).min(6.0 * euler_step), "{step} for {}", flat.time() / 40.0);
+    }
 }
 
 fn check_many(kind: impl Strategy<Value = Flood>, count: u32) {

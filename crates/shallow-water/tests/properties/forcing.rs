@@ -1,17 +1,19 @@
 //! Rain, infiltration, inflows, wind and air pressure.
 
 use std::cell::RefCell;
+use std::f64::consts::TAU;
 
 use gfq_shallow_water::{
-    Boundaries, Boundary, Drive, Entropy, EntropyBalance, Forcing, Ground, Inflow, Limiter, Mesh,
-    Quadrature, Scheme, Signal, SimdLevel, Simulation, Site, Water,
+    Boundaries, Boundary, Drive, Entropy, EntropyBalance, Flux, Forcing, Ground, Inflow, Limiter,
+    Mesh, Physics, Problem, Quadrature, Scheme, Signal, SimdLevel, Simulation, Site, Water,
 };
 use proptest::prelude::*;
 use proptest::test_runner::TestRunner;
 
 use crate::floods::{floods, powers_of_ten};
 use crate::random::{
-    Flow, distance, flows, meshes, problem, ripples, run, schemes, seeded, simd_levels, squares,
+    Flow, distance, flows, mapped_meshes, meshes, problem, ripples, run, schemes, seeded,
+    simd_levels, squares,
 };
 
 const GRAVITY: f64 = 9.81;
@@ -98,6 +100,54 @@ proptest! {
         problem.forcing.pressure = Some(Drive::steady(pressure.clone()));
         let change = distance(&run(problem, 0.02), |site| lake(site).1);
         prop_assert!(change < 1e-12, "{change}");
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(4))]
+
+    #[test]
+    fn water_under_air_pressure_stays_at_rest_on_a_mapped_mesh(mesh in mapped_meshes(), scheme in schemes(), air in ripples()) {
+        let pressure = move |site: &Site| 50.0 * air.at(site.x, site.y);
+        let lake = |site: &Site| (Ground::at_height(0.0), Water::still(1.0 - pressure(site) / (1025.0 * GRAVITY)));
+        let mut problem = problem(&mesh, scheme, lake);
+        problem.forcing.pressure = Some(Drive::steady(pressure.clone()));
+        let change = distance(&run(problem, 0.02), |site| lake(site).1);
+        prop_assert!(change < 1e-12, "{change}");
+    }
+}
+
+/// The air's pressure ρ a² (cos 2x + cos 2y) / 4 holds Taylor-Green vortices of speed a steady in water of
+/// constant depth. Forcing takes the scheme's own quadrature, so the depth's order at p = 3 is p + 2. That of the
+/// discharge nears it only on finer meshes.
+#[test]
+fn a_flow_held_by_air_pressure_is_superconvergent() {
+    let vortices = |site: &Site| {
+        let ((sin_x, cos_x), (sin_y, cos_y)) = (site.x.sin_cos(), site.y.sin_cos());
+        Water { h: 1.0, hu: 0.2 * sin_x * cos_y, hv: -0.2 * cos_x * sin_y }
+    };
+    for quadrature in [Quadrature::Tensor, Quadrature::AdaptiveTensor] {
+        let [coarse, fine] = [16, 32].map(|cells| {
+            let mesh = Mesh::rectangle([0.0, TAU], [0.0, TAU], [cells; 2], 3).unwrap();
+            let mut scheme = Scheme::default();
+            (scheme.quadrature, scheme.flux, scheme.limiter) =
+                (quadrature, Flux::Roe, Limiter::None);
+            let mut physics = Physics::default();
+            physics.gravity = 1.0;
+            let mut problem =
+                Problem::new(mesh, physics, |site| (Ground::at_height(0.0), vortices(site)));
+            (problem.scheme, problem.boundaries) = (scheme, Boundaries::all(Boundary::Periodic));
+            problem.forcing.pressure = Some(Drive::steady(|site| {
+                1025.0 * 0.01 * ((2.0 * site.x).cos() + (2.0 * site.y).cos())
+            }));
+            let end = run(problem, 1.0);
+            end.mesh()
+                .sites()
+                .map(|site| site.weight * (end.water(site.index).h - 1.0).abs())
+                .sum::<f64>()
+        });
+        let order = (coarse / fine).log2();
+        assert!(order > 4.7, "{quadrature:?}: {order}");
     }
 }
 

@@ -1,7 +1,7 @@
-//! How the work is cut up changes no bit: into lanes, strips, bands or ranks.
+//! How the work is cut up changes no bit: into lanes, threads or ranks.
 
-use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::{Arc, Mutex};
 
 use gfq_shallow_water::{
     Boundaries, Boundary, Drive, Ground, Inflow, Mesh, Physics, Problem, Ranks, SimdLevel,
@@ -9,7 +9,7 @@ use gfq_shallow_water::{
 };
 use proptest::prelude::*;
 
-use crate::floods::{curved_floods, floods};
+use crate::floods::{curved_floods, fine_floods, floods};
 use crate::random::{noise, seeded, simd_levels};
 
 fn after_steps(problem: Problem, steps: usize) -> Simulation {
@@ -98,10 +98,10 @@ fn on_ranks<R: Send>(count: usize, work: impl Fn(Ranks) -> R + Sync) -> Vec<R> {
 }
 
 proptest! {
-    #![proptest_config(seeded(24))]
+    #![proptest_config(seeded(36))]
 
     #[test]
-    fn an_element_does_not_depend_on_those_that_share_its_block(flood in prop_oneof![3 => floods(), 1 => curved_floods()], soaks: bool) {
+    fn an_element_does_not_depend_on_those_that_share_its_batch(flood in prop_oneof![3 => floods(), 1 => curved_floods(), 3 => fine_floods()], soaks: bool) {
         let result = |simd, bands| {
             let mut problem = flood.problem();
             (problem.scheme.simd, problem.scheme.bands) = (simd, Some(bands));
@@ -122,7 +122,7 @@ proptest! {
 proptest! {
     #![proptest_config(seeded(2))]
 
-    /// The meshes are wide enough for several strips.
+    /// The meshes are many tiles wide.
     #[test]
     fn a_periodic_flow_does_not_depend_on_where_it_is_cut(degree in 3_usize..=5, columns in 0_usize..40, rows in 3_usize..20, bands in 1_usize..3, seed in 0.0..1.0) {
         let cells = [7000 / (degree + 1).pow(2) + columns, rows];
@@ -139,24 +139,54 @@ proptest! {
         }
     }
 
+    /// The bands are cut anew by their work on the way, and one element is read between the steps.
+    #[test]
+    fn threads_change_no_bit(cells in [1_usize..50, 1..30], degree in 1_usize..4, periodic: bool, seed in 0.0..1.0) {
+        let result = |simd, bands| {
+            let mesh = Mesh::rectangle([0.0, cells[0] as f64], [0.0, cells[1] as f64], cells, degree).unwrap();
+            let mut problem = ponds(mesh, seed, [0, 0]);
+            problem.boundaries = Boundaries::all(if periodic { Boundary::Periodic } else { Boundary::Wall });
+            problem.forcing.inflows.push(Inflow::new(vec![([0, 0], 1.0)], 0.1.into()));
+            (problem.scheme.simd, problem.scheme.bands) = (simd, Some(bands));
+            let (mut simulation, watched) = (Simulation::new(problem).unwrap(), cells.map(|count| count / 2));
+            simulation.watch([watched]);
+            let readings = Vec::from_iter((0..11).map(|_| {
+                let start = simulation.time();
+                simulation.step(start + 0.1).unwrap();
+                simulation.read_at(0.5 * (start + simulation.time()), |it| bits(it.water(watched.map(|at| at * (degree + 1)))))
+            }));
+            (outcome(&simulation), readings)
+        };
+        let expected = result(SimdLevel::default(), 1);
+        for (simd, bands) in SimdLevel::available().into_iter().cycle().zip([2, 3, 6]) {
+            prop_assert!(result(simd, bands) == expected, "{simd:?} in {bands} bands");
+        }
+    }
+
     #[test]
     fn ranks_change_no_bit(count in 2_usize..5, degree in 1_usize..4, rows in prop_oneof![1_usize..9, 50_usize..90], periodic: bool, seed in 0.0..1.0) {
-        let problem = |ranks| {
+        let problem = |ranks, is_fine| {
             let mesh = Mesh::rectangle([0.0, 11.0], [0.0, rows as f64], [11, rows], degree).unwrap();
-            let mut problem = ponds(mesh.shared(ranks), seed, [0, 0]);
+            let mut problem = ponds(mesh.shared_by_work(ranks, |row| noise((row / 16) as f64, seed).powi(3)), seed, [0, 0]);
             problem.boundaries = Boundaries::all(if periodic { Boundary::Periodic } else { Boundary::Open });
             (problem.boundaries.left, problem.boundaries.right) = (Boundary::Flow(2.0.into()), Boundary::Level(0.5.into()));
             problem.forcing.inflows.push(Inflow::new(vec![([3, rows], 1.0)], 0.1.into()));
+            if is_fine {
+                let ridges = |[x, y]: [f64; 2]| 0.5 * (0.7 * x + 0.4 * y).sin().powi(200);
+                problem.set_terrain(Arc::new(ridges), |(_, water), _, bed| Water::still((water.h - bed).max(0.0)));
+            }
             problem
         };
-        let outcomes = on_ranks(count, |ranks| {
-            let mut simulation = after_steps(problem(ranks.clone()), 5);
-            let found = (ranks.rank() == 0).then(|| outcome(&simulation));
-            while found.is_none() && simulation.obey(None) {}
-            assert_eq!(ranks.conclude(None), None);
-            found
-        });
-        prop_assert!(outcomes[0] == Some(outcome(&after_steps(problem(Ranks::default()), 5))));
+        for is_fine in [false, true] {
+            let outcomes = on_ranks(count, |ranks| {
+                let mut simulation = after_steps(problem(ranks.clone(), is_fine), 5);
+                let found = (ranks.rank() == 0).then(|| outcome(&simulation));
+                while found.is_none() && simulation.obey(None) {}
+                assert_eq!(ranks.conclude(None), None);
+                found
+            });
+            prop_assert!(outcomes[0] == Some(outcome(&after_steps(problem(Ranks::default(), is_fine), 5))));
+        }
     }
 }
 

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use gfq_case::unstable::{GATHERED_ROUND_OFF, ROUND_OFF, Result};
-use gfq_case::{Error, ErrorKind};
+use gfq_formats::digits::{GATHERED_ROUND_OFF, ROUND_OFF};
+use gfq_input::{Error, ErrorKind, Result};
 
 const LONGEST_FILE: u64 = 256 << 20;
 /// Every experiment writes this file.

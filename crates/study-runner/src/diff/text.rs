@@ -1,10 +1,9 @@
 //! A [`Difference`] on one screen, or in full.
 
 use gfq_formats::markup::markdown_text;
-use gfq_formats::text_table::TextTable;
+use gfq_formats::text_table::{Format, TextTable};
 
-use super::{Change, Difference};
-use crate::cli::DiffFormat;
+use super::difference::{Change, Difference};
 
 /// The rows that each table has on one screen.
 const ROWS: usize = 8;
@@ -12,8 +11,10 @@ const ROWS: usize = 8;
 const LONGEST_NAME: usize = 56;
 
 impl Difference {
-    pub fn describe(&self, format: DiffFormat, verbose: bool) -> String {
-        let mut page = Page { format, verbose, text: String::new() };
+    /// As Markdown, or in any other format as text.
+    pub fn describe(&self, format: Format, verbose: bool) -> String {
+        let mut page =
+            Page { is_markdown: format == Format::Markdown, verbose, text: String::new() };
         page.names("Only in the old folder", &self.unmatched[0]);
         page.names("Only in the new folder", &self.unmatched[1]);
         page.table("Verdicts", ["claim", "expected"], &self.verdicts);
@@ -35,16 +36,16 @@ impl Difference {
 }
 
 struct Page {
-    format: DiffFormat,
+    is_markdown: bool,
     verbose: bool,
     text: String,
 }
 
 impl Page {
     fn line(&mut self, line: &str) {
-        self.text += &match self.format {
-            DiffFormat::Text => format!("{line}\n"),
-            DiffFormat::Markdown => format!("{}\n\n", markdown_text(line)),
+        self.text += &match self.is_markdown {
+            false => format!("{line}\n"),
+            true => format!("{}\n\n", markdown_text(line)),
         };
     }
 
@@ -76,22 +77,18 @@ impl Page {
             changes.iter().for_each(|it| add(&it.experiment, &it.what, it));
         } else {
             for &(it, count) in largest.iter().take(ROWS) {
-                let what = if self.format == DiffFormat::Text {
-                    shortened(&it.what)
-                } else {
-                    it.what.clone()
-                };
+                let what = if self.is_markdown { it.what.clone() } else { shortened(&it.what) };
                 let share = if count > 1 { format!(" (1 of {count})") } else { String::new() };
                 add(&format!("{}{share}", it.experiment), &what, it);
             }
         }
-        self.text += &match self.format {
-            DiffFormat::Text => format!("{heading}\n{}", table.aligned()),
-            DiffFormat::Markdown => format!("### {heading}\n\n{}\n", table.markdown()),
+        self.text += &match self.is_markdown {
+            false => format!("{heading}\n{}", table.aligned()),
+            true => format!("### {heading}\n\n{}\n", table.markdown()),
         };
         let rest = largest.iter().skip(ROWS).filter(|_| !self.verbose);
         self.names("Also", &Vec::from_iter(rest.map(|(it, _)| it.experiment.clone())));
-        if self.format == DiffFormat::Text {
+        if !self.is_markdown {
             self.text += "\n";
         }
     }

@@ -1,7 +1,7 @@
 //! Claims: what the results of an experiment must show, and the verdict on each.
 
-use gfq_case::ErrorKind;
-use gfq_case::unstable::{Choice, Node, ROUND_OFF, Result, Table, brief, choices};
+use gfq_formats::digits::{ROUND_OFF, brief};
+use gfq_input::{Choice, ErrorKind, Node, Result, Table, choices};
 
 use super::formula::{Finding, Formula, evaluate};
 use super::selection::{self, has_all};

@@ -1,18 +1,21 @@
 //! One experiment from its runs to its folder: performed, judged, and put to its controls.
 
-use gfq_case::unstable::{Choice, Node, Result, create_folder, exact, in_order};
-use gfq_case::{ErrorKind, Format};
+use gfq_case::Format;
+use gfq_case::threads::in_order;
 use gfq_formats::atomic;
+use gfq_formats::atomic::create_folder;
+use gfq_formats::digits::exact;
 use gfq_formats::text_table::TextTable;
+use gfq_input::{Choice, ErrorKind, Node, Result};
 use gfq_plot::{Content, Figure, Panel};
 use rayon::prelude::*;
 
-use super::Options;
 use super::claim::{Claim, Judgement, Origin, Verdict, worst};
 use super::control::{self, Control, Effect};
 use super::experiment::Experiment;
+use super::options::Options;
 use super::perform::Job;
-use super::reading::{self, Hearing, Reading};
+use super::reading::{self, Combination, Reading};
 use super::results::Results;
 
 const OVERRIDES: &str = "overrides.txt";
@@ -25,7 +28,7 @@ pub struct Outcome {
     /// Empty under `--set` or `--no-controls`, and for claims that could not be judged.
     pub effects: Vec<Effect>,
     /// Of each combination of readings, if they were run.
-    pub hearings: Vec<Hearing>,
+    pub combinations: Vec<Combination>,
     /// The table in the format that was asked for.
     pub printed: String,
     /// The readable table, if the runs took place.
@@ -49,11 +52,11 @@ impl Outcome {
     pub fn fault(&self) -> Option<String> {
         let survivor =
             |it: &Effect| format!("`{}` survives the control `{}`", it.statement, it.control);
-        self.breakdown.clone().or(self.effects.iter().find(|it| !it.bites()).map(survivor))
+        self.breakdown.clone().or(self.effects.iter().find(|it| !it.breaks_claim()).map(survivor))
     }
 }
 
-fn hear(job: &Job, claims: &[&Claim], overrides: &[Node]) -> Result<Judged> {
+fn perform_and_judge(job: &Job, claims: &[&Claim], overrides: &[Node]) -> Result<Judged> {
     let results = job.perform();
     if let Err(error) = &results
         && error.kind() == ErrorKind::Input
@@ -83,8 +86,8 @@ fn apply(control: &Control, job: &Job, usual: &[Vec<Judgement>]) -> Result<Vec<E
     let claims: Vec<&Claim> =
         targets.iter().map(|&number| &job.experiment.claims[number]).collect();
     let job = Job { layers: std::slice::from_ref(&control.layer), only_for: Some(&claims), ..*job };
-    let hearing = hear(&job, &claims, &[]);
-    let (_, all) = hearing.map_err(|error| error.at(format_args!("control `{}`", control.name)))?;
+    let (_, all) = perform_and_judge(&job, &claims, &[])
+        .map_err(|error| error.at(format_args!("control `{}`", control.name)))?;
     let effect = |(number, changed): (usize, Vec<Judgement>)| {
         let held = changed.into_iter().zip(&usual[number]);
         let held = held.filter(|(_, usual)| usual.holds == Some(true));
@@ -98,21 +101,22 @@ fn apply(control: &Control, job: &Job, usual: &[Vec<Judgement>]) -> Result<Vec<E
 }
 
 /// Judges the paper's claims under every other combination of readings, and confirms the `usual` verdicts.
-fn read_otherwise(job: &Job, usual: &mut [Vec<Judgement>]) -> Result<Vec<Hearing>> {
+fn judge_other_readings(job: &Job, usual: &mut [Vec<Judgement>]) -> Result<Vec<Combination>> {
     let claims =
         Vec::from_iter(job.experiment.claims.iter().filter(|it| it.origin == Origin::Paper));
     let labels = |readings: &[Reading]| Vec::from_iter(readings.iter().map(|it| it.label.clone()));
-    let hearing = |readings: &Vec<Reading>| {
+    let judged = |readings: &Vec<Reading>| {
         let (job, labels) = (Job { readings, only_for: Some(&claims), ..*job }, labels(readings));
-        let (_, all) = hear(&job, &claims, &[]).map_err(|error| error.at(labels.join("; ")))?;
-        Ok(Hearing { labels, judgements: all.concat() })
+        let (_, all) =
+            perform_and_judge(&job, &claims, &[]).map_err(|error| error.at(labels.join("; ")))?;
+        Ok(Combination { labels, judgements: all.concat() })
     };
     let is_of_paper = |it: &&mut Judgement| it.origin == Origin::Paper;
     let judgements = usual.iter_mut().flatten().filter(is_of_paper).map(|it| it.clone()).collect();
-    let mut hearings = vec![Hearing { labels: labels(job.readings), judgements }];
-    hearings.extend(in_order(job.experiment.readings[1..].par_iter().map(hearing))?);
-    reading::confirm(usual.iter_mut().flatten().filter(is_of_paper), &hearings);
-    Ok(hearings)
+    let mut combinations = vec![Combination { labels: labels(job.readings), judgements }];
+    combinations.extend(in_order(job.experiment.readings[1..].par_iter().map(judged))?);
+    reading::confirm(usual.iter_mut().flatten().filter(is_of_paper), &combinations);
+    Ok(combinations)
 }
 
 /// The points of each panel of curves, by the name of its file. Panels are counted from 1, row by row.
@@ -137,18 +141,19 @@ pub fn conduct(
     options: &Options,
     bands: Option<usize>,
 ) -> Result<Outcome> {
-    let blame = |error: gfq_case::Error| error.at(&experiment.name);
+    let blame = |error: gfq_input::Error| error.at(&experiment.name);
     let readings = &experiment.readings[0];
     let job =
         Job { experiment, options, bands, readings, layers: options.overrides, only_for: None };
     let claims: Vec<&Claim> = experiment.claims.iter().collect();
-    let (results, mut judgements) = hear(&job, &claims, options.overrides).map_err(blame)?;
+    let (results, mut judgements) =
+        perform_and_judge(&job, &claims, options.overrides).map_err(blame)?;
     let controls = if options.runs_controls { &experiment.controls[..] } else { &[] };
     let effects = in_order(controls.par_iter().map(|control| apply(control, &job, &judgements)));
     let has_others = options.runs_readings && experiment.readings.len() > 1;
     let mut outcome = Outcome {
-        hearings: if has_others {
-            read_otherwise(&job, &mut judgements).map_err(blame)?
+        combinations: if has_others {
+            judge_other_readings(&job, &mut judgements).map_err(blame)?
         } else {
             Vec::new()
         },
@@ -207,7 +212,7 @@ pub fn conduct(
     }
     let is_outdated = options.runs_readings || !options.overrides.is_empty();
     if has_others || (is_outdated && folder.join(READINGS).exists()) {
-        tables.push((READINGS.into(), reading::table(&outcome.hearings)));
+        tables.push((READINGS.into(), reading::table(&outcome.combinations)));
     }
     if !options.overrides.is_empty() || folder.join(OVERRIDES).exists() {
         texts.push((OVERRIDES.into(), options.written_overrides("\n")));

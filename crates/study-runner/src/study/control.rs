@@ -1,7 +1,7 @@
 //! Controls: changes that take the physics away, under which stated claims must fail.
 
-use gfq_case::unstable::{Choice, Node, Result, Table, nearest};
 use gfq_formats::text_table::TextTable;
+use gfq_input::{Choice, Node, Result, Table, nearest};
 
 use super::claim::{Claim, Judgement, Verdict};
 
@@ -50,7 +50,7 @@ impl Effect {
         self.judgements.iter().filter(|judgement| judgement.verdict == Verdict::Fails)
     }
 
-    pub fn bites(&self) -> bool {
+    pub fn breaks_claim(&self) -> bool {
         self.broken().next().is_some()
     }
 

@@ -1,14 +1,16 @@
 //! An experiment file, read and checked.
 
 use gfq_case::Norm;
-use gfq_case::unstable::{Node, Plan, Result, Table, VARIABLES, choices};
+use gfq_case::convergence::Plan;
+use gfq_input::{Node, Result, Table, choices};
 
 use super::claim::{Claim, Origin};
 use super::control::{self, Control};
-use super::library::{self, Source};
+use super::library::Source;
 use super::measure::Measure;
 use super::model;
 use super::panel::PanelSpec;
+use super::program::Program;
 use super::reading::{self, OpenChoice, Reading};
 use super::sweep::{self, Run};
 
@@ -59,8 +61,9 @@ pub struct Experiment {
 
 impl Experiment {
     /// By its name, or the path of a user's file.
-    pub fn load(argument: &str) -> Result<Self> {
-        let (name, source) = library::experiment(argument)?;
+    pub fn load(argument: &str, program: &Program) -> Result<Self> {
+        let library = &program.library;
+        let (name, source) = library.experiment(argument, &program.name)?;
         if let Some(node) =
             source.document.get("format").filter(|node| node.to::<i64>().ok() != Some(FORMAT))
         {
@@ -69,7 +72,12 @@ impl Experiment {
             )));
         }
         if let Some(node) = source.document.get("domain") {
-            return Err(node.error("this is a case, not an experiment; use `gfq run`"));
+            let remedy = if program.is_gfq() {
+                "use `gfq run`"
+            } else {
+                "keep it in a folder such as cases/, and name it under `case`"
+            };
+            return Err(node.error(format_args!("this is a case, not an experiment; {remedy}")));
         }
         let root = source.document.table(KEYS)?;
         let study = root.or("study", Study::Runs)?;
@@ -78,7 +86,7 @@ impl Experiment {
         let prose = |key: &str| -> Result<String> {
             Ok(root.or(key, String::new())?.split_whitespace().collect::<Vec<_>>().join(" "))
         };
-        let model = root.get("model").map(model::read).transpose()?;
+        let model = root.get("model").map(|node| model::read(node, library)).transpose()?;
         let claims = root.list("claim").iter().map(|node| Claim::read(node, model.as_deref()));
         let claims = claims.collect::<Result<Vec<_>>>()?;
         let controls = control::read(&root, &claims)?;
@@ -86,9 +94,12 @@ impl Experiment {
         if controls.is_empty() && root.place().folder().is_none() {
             return Err(root.node().error("a built-in experiment needs [controls]"));
         }
-        let runs =
-            if study == Study::Nodes { Vec::new() } else { sweep::read(&root, &mut sources)? };
-        let open_choices = reading::read(&root, &runs, &mut sources)?;
+        let runs = if study == Study::Nodes {
+            Vec::new()
+        } else {
+            sweep::read(&root, library, &mut sources)?
+        };
+        let open_choices = reading::read(&root, &runs, library, &mut sources)?;
         Ok(Self {
             readings: reading::all_combinations(&open_choices, root.node())?,
             open_choices,
@@ -97,7 +108,7 @@ impl Experiment {
             summary: prose("summary")?,
             origin: root.or("origin", Origin::Beyond)?,
             choices: root.or("choices", Vec::new())?,
-            plan: read_plan(&root, study)?,
+            plan: read_plan(&root, study, program.equations.variables().kept())?,
             reference: root.get("reference").cloned(),
             data: named("data")?.to_vec(),
             measures: named("measures")?
@@ -141,7 +152,8 @@ impl Experiment {
     }
 }
 
-fn read_plan(root: &Table, study: Study) -> Result<Plan> {
+/// Errors are measured of the first of the `known` variables, unless the experiment says otherwise.
+fn read_plan(root: &Table, study: Study, known: &[&str]) -> Result<Plan> {
     let degrees = |node: &Node| {
         let degrees: Vec<usize> = node.to()?;
         let fits = !degrees.is_empty()
@@ -156,11 +168,9 @@ fn read_plan(root: &Table, study: Study) -> Result<Plan> {
         return Ok(Plan::default());
     }
     root.refuse(RUN_KEYS, "this needs study = \"runs\"")?;
-    let plan = Plan {
-        steady: study == Study::SteadyConvergence,
-        degrees: degrees(root.need("degrees")?)?,
-        ..Plan::default()
-    };
+    let mut plan = Plan::default();
+    (plan.steady, plan.degrees) =
+        (study == Study::SteadyConvergence, degrees(root.need("degrees")?)?);
     if study == Study::Nodes {
         return root
             .refuse(
@@ -184,18 +194,12 @@ fn read_plan(root: &Table, study: Study) -> Result<Plan> {
         )?;
     }
     let in_any_case = |text: String| {
-        VARIABLES
-            .iter()
-            .find(|it| it.eq_ignore_ascii_case(text.trim()))
-            .map_or(text, |it| it.to_string())
+        let alike = Vec::from_iter(known.iter().filter(|it| it.eq_ignore_ascii_case(text.trim())));
+        if let [name] = alike[..] { name.to_string() } else { text }
     };
-    let variables =
-        root.or("variables", vec!["h".to_string()])?.into_iter().map(in_any_case).collect();
-    Ok(Plan {
-        extended_degrees: root.get("extended_degrees").map_or(Ok(Vec::new()), degrees)?,
-        cells,
-        variables,
-        norm,
-        ..plan
-    })
+    let first = Vec::from_iter(known.first().map(|it| it.to_string()));
+    plan.variables = root.or("variables", first)?.into_iter().map(in_any_case).collect();
+    plan.extended_degrees = root.get("extended_degrees").map_or(Ok(Vec::new()), degrees)?;
+    (plan.cells, plan.norm) = (cells, norm);
+    Ok(plan)
 }

@@ -1,6 +1,6 @@
 //! The measure of a claim: an expression of results, each written `name[label, label]`.
 
-use gfq_case::unstable::{Node, Point, Result, Scope, nearest};
+use gfq_input::{Node, Point, Result, Scope, nearest};
 
 use super::selection::{self, explain_mismatch, has_all};
 

@@ -1,6 +1,7 @@
 //! Measures: one number from each run of an experiment.
 
-use gfq_case::unstable::{Frame, Node, Result};
+use gfq_case::study::Frame;
+use gfq_input::{Node, Result};
 
 use super::quantity::{Extent, Subject, words};
 use super::selection::{explain_mismatch, has_all};

@@ -1,15 +1,15 @@
 //! The results of another program, which claims compare with.
 
-use gfq_case::unstable::{Node, Result};
+use gfq_input::{Node, Result};
 
 use super::formula::Finding;
-use super::library;
+use super::library::Library;
 
 const HEADER: [&str; 3] = ["result", "labels", "value"];
 
 /// Reads the table that `node` names.
-pub fn read(node: &Node) -> Result<Vec<Finding>> {
-    let (name, text) = library::text(node)?;
+pub fn read(node: &Node, library: &Library) -> Result<Vec<Finding>> {
+    let (name, text) = library.text(node)?;
     let wrong = |line: u64, what: &str| node.error(format_args!("{name}:{line}: {what}"));
     // Spreadsheets that write a decimal comma part their cells by semicolons or tabs.
     let delimiter = text.chars().find(|letter| ",;\t".contains(*letter)).unwrap_or(',');

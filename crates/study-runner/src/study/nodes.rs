@@ -1,9 +1,9 @@
 //! The study of the Gauss-Lobatto nodes themselves.
 
-use gfq_case::unstable::{Node, Result, above_round_off, choices, exact};
-use gfq_case::{Error, ErrorKind};
 use gfq_core::Basis;
+use gfq_formats::digits::{above_round_off, exact};
 use gfq_formats::text_table::TextTable;
+use gfq_input::{Error, ErrorKind, Node, Result, choices};
 use gfq_plot::{Colour, Panel, Series, Stroke};
 
 use super::formula::Finding;
@@ -44,7 +44,7 @@ fn defects(basis: &Basis, spacing: Spacing) -> [f64; 4] {
         }),
         over_pairs(&|i, k| {
             let product: f64 = (0..=p).map(|m| basis.derivative(i)[m] * basis.integral(m)[k]).sum();
-            product - one_if(i == k) + basis.top_mode()[i] * basis.top_mode_shares()[k]
+            product - one_if(i == k) + basis.top_mode()[i] * basis.top_mode_weights()[k]
         }),
     ]
 }

@@ -1,9 +1,11 @@
 //! The panels of an experiment's figure.
 
-use gfq_case::ErrorKind;
-use gfq_case::unstable::{self, Abscissa, Curve, Frame, Node, Result, Table, brief, choices};
+use gfq_case::convergence::{self, Abscissa, Curve};
+use gfq_case::study::Frame;
+use gfq_core::Axis as Direction;
+use gfq_formats::digits::brief;
+use gfq_input::{ErrorKind, Node, Result, Table, choices};
 use gfq_plot::{Colour, Content, Field, Panel, Series, Stroke};
-use gfq_shallow_water::Axis as Direction;
 
 use super::formula::evaluate;
 use super::measure::Measure;
@@ -54,6 +56,13 @@ pub struct Context<'a> {
     pub data: &'a [(String, Node)],
     /// Whether their curves are left out.
     pub shareable: bool,
+}
+
+impl Context<'_> {
+    fn measure(&self, name: &Node) -> Result<&Measure> {
+        let found = self.measures.iter().find(|it| Some(it.name.as_str()) == name.as_str());
+        found.ok_or_else(|| name.expected("the name of a measure"))
+    }
 }
 
 /// One of the panels that a spec stands for.
@@ -140,7 +149,7 @@ impl PanelSpec {
                     slope.transpose()?,
                 ))
             };
-            Ok(unstable::panel(
+            Ok(convergence::panel(
                 &instance.title,
                 self.table.or("against", Abscissa::Cells)?,
                 chosen.into_iter().map(styled).collect::<Result<_>>()?,
@@ -216,7 +225,7 @@ impl PanelSpec {
     }
 
     fn field(&self, instance: &Instance, subjects: &[Subject]) -> Result<Field> {
-        let candidates = subjects.iter().map(|subject| &subject.trial.run.labels[..]);
+        let candidates = subjects.iter().map(|subject| &subject.run.labels[..]);
         let [(number, _)] = choose(&self.table, &instance.wanted, candidates.clone())?[..] else {
             return Err(self.table.node().error(explain_mismatch(&instance.wanted, candidates)));
         };
@@ -232,13 +241,11 @@ impl PanelSpec {
             [self.range("x_range")?, self.range("y_range")?],
             self.table.or("label", value.to::<String>()?)?,
         );
-        Ok(unstable::image(subject.trial.mesh(), window, &label, |index| {
-            drawn(&samples[subject.trial.position(index)])
-        }))
+        Ok(subject.trial.image(window, &label, &|node| drawn(&samples[node])))
     }
 
     fn lines(&self, instance: &Instance, subjects: &[Subject], context: &Context) -> Result<Panel> {
-        let candidates = || subjects.iter().map(|subject| &subject.trial.run.labels[..]);
+        let candidates = || subjects.iter().map(|subject| &subject.run.labels[..]);
         let (mut series, mut chosen) =
             (Vec::new(), choose(&self.table, &instance.wanted, candidates())?);
         if self.table.has("against") {
@@ -246,7 +253,7 @@ impl PanelSpec {
                 self.across_runs(chosen.drain(..).map(|(number, _)| subjects[number]), context)?;
         }
         for (number, label) in chosen {
-            let Run { colour, stroke, .. } = *subjects[number].trial.run;
+            let Run { colour, stroke, .. } = *subjects[number].run;
             series.push(self.series(
                 &self.table,
                 instance,
@@ -291,17 +298,12 @@ impl PanelSpec {
         subjects: impl Iterator<Item = Subject<'a>>,
         context: &Context,
     ) -> Result<Vec<Series>> {
-        let [x, y] = ["against", "measure"].map(|key| {
-            let (node, mut all) = (self.table.need(key)?, context.measures.iter());
-            all.find(|it| Some(it.name.as_str()) == node.as_str())
-                .ok_or_else(|| node.expected("the name of a measure"))
-        });
+        let [x, y] = ["against", "measure"].map(|key| context.measure(self.table.need(key)?));
         let (x, y, along) =
             (x?, y?, self.table.optional::<String>("along")?.map(|name| name + "="));
         let mut groups: Vec<(Vec<String>, &Run, Vec<_>)> = Vec::new();
         for subject in subjects {
-            let (run, point) =
-                (subject.trial.run, [x.take(subject, None)?, y.take(subject, None)?]);
+            let (run, point) = (subject.run, [x.take(subject, None)?, y.take(subject, None)?]);
             let mut labels = run.labels.clone();
             match &along {
                 Some(start) => labels.retain(|label| !label.starts_with(start)),
@@ -339,22 +341,19 @@ impl PanelSpec {
         let (value, extent, trial) =
             (quantity_of(curve)?, extent_of(curve, instance), subject.trial);
         let mut pieces = if curve.has("measure") {
-            let name: String = value.to()?;
-            let mut all = context.measures.iter();
-            let measure = all.find(|it| it.name == name && it.extent.is_nodal());
-            let measure = measure.ok_or_else(|| value.expected("a measure over nodes"))?;
+            let measure = context.measure(value)?;
+            if !measure.extent.is_nodal() {
+                return Err(value.expected("a measure over nodes"));
+            }
             let point = |frame: &Frame| Ok([frame.time, measure.take(subject, Some(frame))?]);
-            vec![trial.frames.iter().map(point).collect::<Result<_>>()?]
+            vec![trial.recording.frames.iter().map(point).collect::<Result<_>>()?]
         } else if extent.is_nodal() {
             let Some(frame) = subject.frames(&extent)?.first() else { return Ok(style) };
             let (samples, [bottom, top]) =
                 (subject.at_nodes(value, &extent, frame)?, trial.mesh().extent(Direction::Y));
-            unstable::curve(
-                trial.mesh(),
-                self.table.or("cut", 0.5 * (bottom + top))?,
-                frame.rough,
-                |index| drawn(&samples[trial.position(index)]),
-            )
+            trial.curve(frame, self.table.or("cut", 0.5 * (bottom + top))?, &|node| {
+                drawn(&samples[node])
+            })
         } else {
             vec![
                 subject

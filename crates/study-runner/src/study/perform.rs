@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use gfq_case::unstable::{
-    self, Abscissa, BROKE_DOWN, BUDGET, Choice, Curve, HISTORY, Node, Plan, Result,
-    above_round_off, exact, in_order,
-};
-use gfq_case::{Case, Error, ErrorKind, Terminal};
+use gfq_case::Terminal;
+use gfq_case::convergence::{self, Abscissa, Curve, Plan};
+use gfq_case::study::{Problem, Trial};
+use gfq_case::threads::in_order;
+use gfq_formats::digits::{BROKE_DOWN, above_round_off, exact};
 use gfq_formats::text_table::TextTable;
+use gfq_input::{Choice, Error, ErrorKind, Node, Result};
 use gfq_plot::Panel;
 use rayon::prelude::*;
 
@@ -15,16 +16,17 @@ use super::claim::Claim;
 use super::experiment::{Experiment, Study};
 use super::formula::Finding;
 use super::measure::Measure;
+use super::nodes;
+use super::options::Options;
 use super::panel::{Context, PanelSpec};
 use super::quantity::Subject;
 use super::reading::Reading;
 use super::results::Results;
 use super::selection::{explain_mismatch, has_all};
-use super::sweep::{Run, Trial};
-use super::{Options, nodes};
+use super::sweep::Run;
 
 /// A run, and its trial or why that broke down.
-type Attempt<'a> = (&'a Run, Result<Trial<'a>>);
+type Attempt<'a> = (&'a Run, Result<Trial>);
 
 /// An experiment as it is, under `--set`, under a control, or under other readings.
 #[derive(Clone, Copy)]
@@ -47,7 +49,7 @@ impl Job<'_> {
             let mut document = run.document.clone();
             let readings = self.readings.iter().filter_map(|it| it.layer_for(run));
             readings.chain(self.layers).for_each(|layer| document.merge(layer));
-            unstable::case(&document, options.data_folder, self.bands)
+            options.program.equations.read(&document, options.data_folder, self.bands)
         };
         let needed = self.needed_runs()?;
         let cases = needed.iter().map(case_of).collect::<Result<Vec<_>>>()?;
@@ -59,8 +61,7 @@ impl Job<'_> {
                 error.at(run.labels.join(", "))
             }
         };
-        let trial = |(run, case)| match Trial::run(run, case, &experiment.data, options.data_folder)
-        {
+        let trial = |(run, case)| match Trial::run(case, &experiment.data, options.data_folder) {
             Err(error) if error.kind() != ErrorKind::Breakdown => Err(blame(run, error)),
             trial => Ok((run, trial.map_err(|error| blame(run, error)))),
         };
@@ -70,12 +71,13 @@ impl Job<'_> {
             Study::Runs => of_trials(self, &trials()?),
             Study::Convergence | Study::SteadyConvergence => {
                 let plan = self.needed_plan();
-                let curves = |(run, case): (&Run, &Case)| {
+                let curves = |(run, case): (&Run, &Problem)| {
                     let curves = plan.run(case, &Terminal).map_err(|error| blame(run, error))?;
-                    let label = |curve: Curve| {
+                    let label = |mut curve: Curve| {
                         let costs =
                             curve.costs.into_iter().map(|it| it.map_err(|error| blame(run, error)));
-                        Curve { run: run.labels.clone(), costs: costs.collect(), ..curve }
+                        (curve.run, curve.costs) = (run.labels.clone(), costs.collect());
+                        curve
                     };
                     Ok(curves.into_iter().map(label).collect::<Vec<_>>())
                 };
@@ -162,16 +164,21 @@ impl Job<'_> {
 
     /// Of the runs that reached their end.
     fn subjects<'t>(&self, attempts: &'t [Attempt]) -> Result<Vec<Subject<'t>>> {
-        let subject = |trial: &'t Trial| {
-            let labels = self.reference_of(trial.run)?.map(|run| &run.labels);
+        let subject = |(run, trial): (&'t Run, &'t Trial)| {
+            let labels = self.reference_of(run)?.map(|run| &run.labels);
             let reference = attempts.iter().find(|(run, _)| Some(&run.labels) == labels);
             Ok(Subject {
+                run,
                 trial,
                 reference: reference.map(|(_, trial)| trial.as_ref()),
                 may_end_early: !self.layers.is_empty(),
             })
         };
-        attempts.iter().flat_map(|(_, trial)| trial).map(subject).collect()
+        attempts
+            .iter()
+            .filter_map(|(run, trial)| Some((*run, trial.as_ref().ok()?)))
+            .map(subject)
+            .collect()
     }
 }
 
@@ -212,10 +219,10 @@ fn of_curves(job: &Job, curves: &[Curve], attempts: &[Attempt]) -> Result<Result
     let panels = job.panels().iter().map(draw).collect::<Result<Vec<_>>>()?.concat();
     Ok(Results {
         findings,
-        readable: unstable::readable_table(curves),
-        tables: vec![("errors.csv", unstable::csv_table(curves)), round_off_table(levels)],
+        readable: convergence::readable_table(curves),
+        tables: vec![("errors.csv", convergence::csv_table(curves)), round_off_table(levels)],
         panels: if panels.is_empty() {
-            unstable::plain_panels(curves, Abscissa::Cells)
+            convergence::plain_panels(curves, Abscissa::Cells)
         } else {
             panels
         },
@@ -233,7 +240,7 @@ fn of_trials(job: &Job, attempts: &[Attempt]) -> Result<Results> {
     let is_needed = |measure: &&Measure| job.only_for.is_none() || job.cites(&measure.name);
     let measures = Vec::from_iter(experiment.measures.iter().filter(is_needed));
     let take = |(run, trial): &Attempt| {
-        let subject = subjects.iter().find(|it| it.trial.run.labels == run.labels);
+        let subject = subjects.iter().find(|it| it.run.labels == run.labels);
         let value = |measure: &&Measure| {
             let taken = match (trial, subject) {
                 (Err(error), _) => Some(Err(error.clone())),
@@ -318,17 +325,17 @@ fn round_off_table(levels: impl Iterator<Item = (String, f64)>) -> (&'static str
 }
 
 fn budget_table(subjects: &[Subject]) -> TextTable {
-    let mut table = TextTable::new(["run", "t"].iter().chain(&HISTORY[BUDGET]));
-    for (trial, moment) in subjects
+    let names = subjects
         .iter()
-        .map(|it| it.trial)
-        .flat_map(|trial| trial.moments.iter().map(move |moment| (trial, moment)))
-    {
-        table.push(
-            [trial.run.labels.join(", "), exact(moment.time)]
-                .into_iter()
-                .chain(moment.totals[BUDGET].iter().copied().map(exact)),
-        );
+        .take(1)
+        .map(|it| &it.trial.recording)
+        .flat_map(|it| &it.totals[it.budget.clone()]);
+    let mut table = TextTable::new(["run", "t"].into_iter().chain(names.map(String::as_str)));
+    for Subject { run, trial, .. } in subjects {
+        for moment in &trial.recording.moments {
+            let budget = moment.totals[trial.recording.budget.clone()].iter().copied().map(exact);
+            table.push([run.labels.join(", "), exact(moment.time)].into_iter().chain(budget));
+        }
     }
     table
 }

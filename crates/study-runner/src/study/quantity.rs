@@ -1,23 +1,31 @@
 //! Expressions evaluated over a trial: at its nodes, along its history, at a gauge, over its spectrum, or over a data file.
 
-use gfq_case::Error;
-use gfq_case::unstable::{
-    self, Expression, Frame, GATHERED_ROUND_OFF, GAUGE, HISTORY, Node, Point, Table, nearest,
-    point_of,
-};
-use gfq_shallow_water::Water;
+use gfq_case::study::{Frame, Moment, Trial};
+use gfq_core::Site;
+use gfq_formats::digits::GATHERED_ROUND_OFF;
+use gfq_input::{Error, Expression, Node, Point, Table, nearest};
 
-use super::sweep::Trial;
+use super::sweep::Run;
 
 type Result<T, E = Error> = std::result::Result<T, E>;
 
-#[rustfmt::skip]
-const NODAL: [&str; 16] = [
-    "h", "hu", "hv", "u", "v", "bed", "surface", "h0", "hu0", "hv0", "h_turned",
-    "h_exact", "hu_exact", "hv_exact", "h_ref", "h0_ref",
+/// Another value of a variable at a node, which is named by a suffix.
+#[derive(Clone, Copy, PartialEq)]
+enum Counterpart {
+    Base,
+    Exact,
+    Turned,
+    Reference,
+    ReferenceBase,
+}
+
+const COUNTERPARTS: [(&str, Counterpart); 5] = [
+    ("0", Counterpart::Base),
+    ("_exact", Counterpart::Exact),
+    ("_turned", Counterpart::Turned),
+    ("_ref", Counterpart::Reference),
+    ("0_ref", Counterpart::ReferenceBase),
 ];
-const EXACT: std::ops::Range<usize> = 11..14;
-const REFERENCE: std::ops::Range<usize> = 14..16;
 
 /// Where and when a quantity is taken: the keys `over`, `time` and `where` of a measure or a curve.
 #[derive(Clone, Default)]
@@ -41,8 +49,9 @@ pub struct Sample {
 /// A trial, with the one that it is compared with.
 #[derive(Clone, Copy)]
 pub struct Subject<'a> {
-    pub trial: &'a Trial<'a>,
-    pub reference: Option<Result<&'a Trial<'a>, &'a Error>>,
+    pub run: &'a Run,
+    pub trial: &'a Trial,
+    pub reference: Option<Result<&'a Trial, &'a Error>>,
     /// Whether the case was changed from outside. A time past its end is then no slip of the
     /// experiment, but something that the run fails to show.
     pub may_end_early: bool,
@@ -94,16 +103,14 @@ impl<'a> Subject<'a> {
         })
     }
 
-    /// The size of round-off in a level or a depth.
+    /// The size of round-off in the solution.
     pub fn round_off(&self) -> f64 {
-        let depths = self.trial.base.iter().map(|water| water.h);
-        let levels = self.trial.bed.iter().map(|bed| bed.abs());
-        0.1 * GATHERED_ROUND_OFF * depths.chain(levels).fold(0.0, f64::max)
+        0.1 * GATHERED_ROUND_OFF * self.trial.recording.scale
     }
 
     /// The frames that `time` names: the last by default, or one time, or "all".
     pub fn frames(&self, extent: &Extent) -> Result<&'a [Frame]> {
-        let frames = &self.trial.frames[..];
+        let frames = &self.trial.recording.frames[..];
         let Some(node) = &extent.time else { return Ok(&frames[frames.len() - 1..]) };
         let time = match node.as_str() {
             Some("all") => return Ok(frames),
@@ -113,7 +120,7 @@ impl<'a> Subject<'a> {
             None => Some(node.to()?),
         };
         let time = time.ok_or_else(|| node.expected("a constant time"))?;
-        match self.trial.frame_at(time, node) {
+        match frame_at(self.trial, time, node) {
             Err(_) if self.may_end_early && time > frames[frames.len() - 1].time => Ok(&[]),
             frame => frame.map(std::slice::from_ref),
         }
@@ -125,8 +132,8 @@ impl<'a> Subject<'a> {
                 self.frames(extent)?.iter().map(|frame| self.at_nodes(text, extent, frame));
             return Ok(frames.collect::<Result<Vec<_>>>()?.concat());
         };
-        let (name, gauges) = (over.to::<String>()?, self.trial.gauge_names());
-        let gauge = gauges.iter().position(|&gauge| gauge == name);
+        let (name, gauges) = (over.to::<String>()?, &self.trial.recording.gauges);
+        let gauge = gauges.iter().position(|gauge| *gauge == name);
         if gauge.is_some() || name == "history" {
             return self.in_time(text, extent, gauge);
         }
@@ -134,7 +141,10 @@ impl<'a> Subject<'a> {
             if name == "spectrum" {
                 return self.over_spectrum(text, extent);
             }
-            let known = gauges.into_iter().chain(self.trial.data.iter().map(|(name, _)| *name));
+            let known = gauges
+                .iter()
+                .chain(self.trial.data.iter().map(|(name, _)| name))
+                .map(String::as_str);
             let hint = nearest(&name, known.chain(["nodes", "history", "spectrum"]))
                 .map(|near| format!("; did you mean `{near}`?"))
                 .unwrap_or_default();
@@ -170,84 +180,101 @@ impl<'a> Subject<'a> {
     }
 
     fn in_time(&self, text: &Node, extent: &Extent, gauge: Option<usize>) -> Result<Vec<Sample>> {
-        let totals = HISTORY.map(|name| if self.hides(name) { "" } else { name });
-        let names = [&totals[..], if gauge.is_some() { &GAUGE } else { &[] }].concat();
-        let compiled = self.compile(text, extent, &names)?;
-        let value = |moment: &unstable::Moment| {
+        let recording = &self.trial.recording;
+        let totals = recording.totals.iter().map(|name| if self.hides(name) { "" } else { name });
+        let readings = recording.readings.iter().copied().filter(|_| gauge.is_some());
+        let compiled = self.compile(text, extent, &Vec::from_iter(totals.chain(readings)))?;
+        let value = |moment: &Moment| {
             let variables =
                 [&moment.totals[..], gauge.map_or(&[], |gauge| &moment.gauges[gauge])].concat();
             (moment.time, compiled.at(&Point::new(0.0, 0.0, moment.time), &variables))
         };
-        Ok(with_trapezoid_weights(self.trial.moments.iter().map(value).collect()))
+        Ok(with_trapezoid_weights(recording.moments.iter().map(value).collect()))
+    }
+
+    /// Each counterpart of each kept variable, with its name and the variable's number.
+    fn counterparts(&self) -> Vec<(String, Counterpart, usize)> {
+        let (trial, mut all) = (self.trial, Vec::new());
+        let is_taken = |name: &str| {
+            trial.scope().compile(name).is_ok() || trial.data.iter().any(|it| it.0 == name)
+        };
+        for (suffix, counterpart) in COUNTERPARTS {
+            for (v, variable) in trial.variables().kept().iter().enumerate() {
+                let name = format!("{variable}{suffix}");
+                // A constant or a field called `hu_ref`, say, keeps its meaning.
+                if v == 0
+                    || matches!(counterpart, Counterpart::Base | Counterpart::Exact)
+                    || !is_taken(&name)
+                {
+                    all.push((name, counterpart, v));
+                }
+            }
+        }
+        all
     }
 
     /// The samples of one frame, with x running fastest.
     pub fn at_nodes(&self, text: &Node, extent: &Extent, frame: &Frame) -> Result<Vec<Sample>> {
-        let trial = self.trial;
-        let names: Vec<&str> =
-            NODAL.into_iter().chain(trial.data.iter().map(|(name, _)| *name)).collect();
+        let (trial, counterparts) = (self.trial, self.counterparts());
+        let (own, kept) = (trial.variables().names(), trial.variables().kept().len());
+        let further = counterparts.iter().map(|it| &it.0).chain(trial.data.iter().map(|it| &it.0));
+        let names = Vec::from_iter(own.iter().copied().chain(further.map(String::as_str)));
         let compiled = self.compile(text, extent, &names)?;
-        let uses = |range: std::ops::Range<usize>| {
-            range.into_iter().any(|variable| compiled.uses(variable))
-        };
+        let used = Vec::from_iter(
+            (own.len()..).zip(&counterparts).filter(|(slot, _)| compiled.uses(*slot)),
+        );
+        let uses = |counterpart| used.iter().any(|(_, it)| it.1 == counterpart);
 
-        let mut exact = Vec::new();
-        for row in (0..trial.mesh().shape()[1]).filter(|_| uses(EXACT)) {
-            exact.extend(
-                trial
-                    .exact_row(row, frame.time)
-                    .ok_or_else(|| text.error("the case has no [exact] section"))??,
-            );
-        }
-        let reference = match self.reference {
-            _ if !uses(REFERENCE) => None,
-            Some(Ok(reference)) => Some((reference, reference.frame_at(frame.time, text)?)),
+        let exact = match uses(Counterpart::Exact) {
+            true => trial
+                .exact(frame.time)
+                .ok_or_else(|| text.error("the case has no [exact] section"))??,
+            false => Vec::new(),
+        };
+        let (other, other_frame) = match self.reference {
+            _ if !uses(Counterpart::Reference) && !uses(Counterpart::ReferenceBase) => {
+                (trial, frame)
+            }
+            Some(Ok(reference)) => (reference, frame_at(reference, frame.time, text)?),
             Some(Err(breakdown)) => return Err(breakdown.clone()),
             None => return Err(text.error("the experiment names no `reference` run")),
         };
         let mut data = Vec::new();
-        for (number, (_, field)) in
-            trial.data.iter().enumerate().filter(|(number, _)| compiled.uses(NODAL.len() + number))
-        {
-            data.push((NODAL.len() + number, field.as_ref().map_err(Clone::clone)?));
+        for (slot, (_, field)) in (own.len() + counterparts.len()..).zip(&trial.data) {
+            if compiled.uses(slot) {
+                data.push((slot, field.as_ref().map_err(Clone::clone)?));
+            }
         }
 
-        let mut variables = vec![f64::NAN; names.len()];
-        let sample = |(k, site): (usize, gfq_shallow_water::Site)| {
-            let (water @ Water { h, hu, hv }, base, bed) =
-                (frame.water[k], trial.base[k], trial.bed[k]);
-            let ([u, v], turned, point) = (
-                water.velocity(),
-                frame.water[frame.water.len() - 1 - k],
-                point_of(&site, frame.time),
-            );
-            variables[..EXACT.start].copy_from_slice(&[
-                h,
-                hu,
-                hv,
-                u,
-                v,
-                bed,
-                h + bed,
-                base.h,
-                base.hu,
-                base.hv,
-                turned.h,
-            ]);
-            if let Some(&exact) = exact.get(k) {
-                variables[EXACT].copy_from_slice(&<[f64; 3]>::from(exact));
-            }
-            if let Some((other, frame)) = reference {
-                let depth = |waters: &[Water]| {
-                    unstable::value_at(other.mesh(), &site, |index| waters[other.position(index)].h)
+        let (mut values, last) = (vec![f64::NAN; names.len()], trial.mesh().node_count() - 1);
+        let sample = |(node, site): (usize, Site)| {
+            let point = Point::at_site(&site, frame.time);
+            trial.read(frame, node, &mut values);
+            for &(slot, &(_, counterpart, v)) in &used {
+                let of_other =
+                    |state: &[f64]| other.value_at(&site, &|node| state[node * kept + v]);
+                values[slot] = match counterpart {
+                    Counterpart::Base => trial.recording.base[node * kept + v],
+                    Counterpart::Exact => exact[node * own.len() + v],
+                    Counterpart::Turned => frame.values[(last - node) * kept + v],
+                    Counterpart::Reference => of_other(&other_frame.values),
+                    Counterpart::ReferenceBase => of_other(&other.recording.base),
                 };
-                variables[REFERENCE].copy_from_slice(&[depth(&frame.water), depth(&other.base)]);
             }
-            data.iter().for_each(|(variable, field)| variables[*variable] = field.at(&point, bed));
-            Sample { argument: site.x, weight: site.weight, value: compiled.at(&point, &variables) }
+            data.iter().for_each(|&(slot, field)| values[slot] = field.at(&point, &values));
+            Sample { argument: site.x, weight: site.weight, value: compiled.at(&point, &values) }
         };
         Ok(trial.mesh().sites().enumerate().map(sample).collect())
     }
+}
+
+/// The frame at a time. `blame` is what asked for it.
+fn frame_at<'a>(trial: &'a Trial, time: f64, blame: &Node) -> Result<&'a Frame> {
+    let found =
+        trial.recording.frames.iter().find(|it| (it.time - time).abs() <= 1e-9 * time.abs());
+    found.ok_or_else(|| {
+        blame.error(format_args!("there is no frame at t = {time}; add it to output.times"))
+    })
 }
 
 /// The names and numbers in an expression.

@@ -1,11 +1,11 @@
 //! Readings: the plausible ways to fill in what a paper leaves open, and the claims under each.
 
-use gfq_case::unstable::{Node, Result, Table};
 use gfq_formats::text_table::TextTable;
+use gfq_input::{Node, Result, Table};
 
 use super::claim::{Judgement, Verdict};
-use super::library::{self, Source};
-use super::selection::combinations;
+use super::library::{Library, Source};
+use super::selection;
 use super::sweep::Run;
 
 /// Something that the paper leaves open, such as the numerical flux.
@@ -25,17 +25,22 @@ pub struct Reading {
 }
 
 /// One reading of each open choice, and what becomes of the paper's claims under them.
-pub struct Hearing {
+pub struct Combination {
     pub labels: Vec<String>,
     /// For each repetition of those claims.
     pub judgements: Vec<Judgement>,
 }
 
 /// Reads `readings`: a list of open choices, each a table or the name of a file. The files are added to `sources`.
-pub fn read(root: &Table, runs: &[Run], sources: &mut Vec<Source>) -> Result<Vec<OpenChoice>> {
+pub fn read(
+    root: &Table,
+    runs: &[Run],
+    library: &Library,
+    sources: &mut Vec<Source>,
+) -> Result<Vec<OpenChoice>> {
     let mut choices = Vec::new();
     for node in root.list("readings") {
-        let source = (!node.is_table()).then(|| library::toml(node)).transpose()?;
+        let source = (!node.is_table()).then(|| library.toml(node)).transpose()?;
         let table = source
             .as_ref()
             .map_or(node, |it| &it.document)
@@ -72,7 +77,7 @@ pub fn read(root: &Table, runs: &[Run], sources: &mut Vec<Source>) -> Result<Vec
 
 /// Every way to take one reading of each choice. The first is the one that is drawn.
 pub fn all_combinations(choices: &[OpenChoice], blame: &Node) -> Result<Vec<Vec<Reading>>> {
-    combinations(&Vec::from_iter(choices.iter().map(|it| it.readings.clone())), blame)
+    selection::combinations(&Vec::from_iter(choices.iter().map(|it| it.readings.clone())), blame)
 }
 
 impl Reading {
@@ -84,10 +89,11 @@ impl Reading {
     }
 }
 
-/// Fails the repetitions among `usual` whose `depends` is not borne out by the `hearings`.
-pub fn confirm<'a>(usual: impl Iterator<Item = &'a mut Judgement>, hearings: &[Hearing]) {
+/// Fails the repetitions among `usual` whose `depends` is not borne out by the `combinations`.
+pub fn confirm<'a>(usual: impl Iterator<Item = &'a mut Judgement>, combinations: &[Combination]) {
     for (number, judgement) in usual.enumerate() {
-        let outcomes = Vec::from_iter(hearings.iter().filter_map(|it| it.judgements[number].holds));
+        let outcomes =
+            Vec::from_iter(combinations.iter().filter_map(|it| it.judgements[number].holds));
         let (held, all) = (outcomes.iter().filter(|holds| **holds).count(), outcomes.len());
         let remedy = match (judgement.verdict, 0 < held && held < all) {
             (Verdict::Holds | Verdict::Differs | Verdict::RoundOff, true) => {
@@ -102,27 +108,29 @@ pub fn confirm<'a>(usual: impl Iterator<Item = &'a mut Judgement>, hearings: &[H
 }
 
 /// The numbers of the open choices that alone can change the outcome of a repetition.
-pub fn deciding(hearings: &[Hearing], repetition: usize) -> Vec<usize> {
+pub fn deciding(combinations: &[Combination], repetition: usize) -> Vec<usize> {
     let decides = |&choice: &usize| {
-        let is_neighbour = |a: &Hearing, b: &Hearing| {
+        let is_neighbour = |a: &Combination, b: &Combination| {
             (0..a.labels.len()).all(|k| k == choice || a.labels[k] == b.labels[k])
         };
         let with = |holds| {
-            hearings.iter().filter(move |it| it.judgements[repetition].holds == Some(holds))
+            combinations.iter().filter(move |it| it.judgements[repetition].holds == Some(holds))
         };
         with(true).any(|a| with(false).any(|b| is_neighbour(a, b)))
     };
-    (0..hearings.first().map_or(0, |it| it.labels.len())).filter(decides).collect()
+    (0..combinations.first().map_or(0, |it| it.labels.len())).filter(decides).collect()
 }
 
 /// `readings.csv`.
-pub fn table(hearings: &[Hearing]) -> TextTable {
+pub fn table(combinations: &[Combination]) -> TextTable {
     let mut table = TextTable::new(["claim", "reading", "expected", "measured", "verdict"]);
-    for number in 0..hearings.first().map_or(0, |it| it.judgements.len()) {
-        for (hearing, it) in hearings.iter().map(|hearing| (hearing, &hearing.judgements[number])) {
+    for number in 0..combinations.first().map_or(0, |it| it.judgements.len()) {
+        for (combination, it) in
+            combinations.iter().map(|combination| (combination, &combination.judgements[number]))
+        {
             table.push([
                 &it.claim(),
-                &hearing.labels.join("; "),
+                &combination.labels.join("; "),
                 &it.expected,
                 &it.measured,
                 it.outcome(),

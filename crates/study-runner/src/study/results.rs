@@ -1,7 +1,7 @@
 //! What a study of any kind yields.
 
-use gfq_case::Error;
 use gfq_formats::text_table::TextTable;
+use gfq_input::Error;
 use gfq_plot::Panel;
 
 use super::formula::Finding;

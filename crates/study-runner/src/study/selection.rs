@@ -1,6 +1,6 @@
 //! Picking runs and results by their labels.
 
-use gfq_case::unstable::{Node, Result, nearest};
+use gfq_input::{Node, Result, nearest};
 
 /// No sweep or `for_each` of real use comes near this many combinations.
 const MOST_COMBINATIONS: usize = 10_000;

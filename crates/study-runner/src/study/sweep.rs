@@ -1,9 +1,10 @@
 //! The runs of an experiment: a base case under layers of overrides.
 
-use gfq_case::unstable::{Document, Node, Result, Table, brief};
+use gfq_formats::digits::brief;
+use gfq_input::{Document, Node, Result, Table};
 use gfq_plot::{Colour, Stroke};
 
-use super::library::{self, Source};
+use super::library::{Library, Source};
 use super::selection::combinations;
 
 const VARIANT_KEYS: &[&str] = &["label", "colour", "stroke", "case", "set"];
@@ -27,12 +28,12 @@ struct Variant {
 }
 
 /// Reads `case`, `set`, `sweep` and `run`. The case files met are added to `sources`.
-pub fn read(root: &Table, sources: &mut Vec<Source>) -> Result<Vec<Run>> {
-    let base = Variant::of(root, sources)?;
+pub fn read(root: &Table, library: &Library, sources: &mut Vec<Source>) -> Result<Vec<Run>> {
+    let base = Variant::of(root, library, sources)?;
     let axes = root
         .list("sweep")
         .iter()
-        .map(|axis| read_axis(axis, sources))
+        .map(|axis| read_axis(axis, library, sources))
         .collect::<Result<Vec<_>>>()?;
     let mut all = if axes.is_empty() && root.has("run") {
         Vec::new()
@@ -40,7 +41,7 @@ pub fn read(root: &Table, sources: &mut Vec<Source>) -> Result<Vec<Run>> {
         combinations(&axes, root.node())?
     };
     for node in root.list("run") {
-        all.push(vec![Variant::read(node, sources)?]);
+        all.push(vec![Variant::read(node, library, sources)?]);
     }
     let runs =
         all.iter().map(|variants| combine(root, &base, variants)).collect::<Result<Vec<_>>>()?;
@@ -84,19 +85,19 @@ fn keys_set_to(numbers: &[f64], layer: &Node) -> Vec<String> {
 }
 
 impl Variant {
-    fn read(node: &Node, sources: &mut Vec<Source>) -> Result<Self> {
+    fn read(node: &Node, library: &Library, sources: &mut Vec<Source>) -> Result<Self> {
         let table = node.table(VARIANT_KEYS)?;
         let labels = table.need("label")?.items().iter().map(Node::to).collect::<Result<_>>()?;
         Ok(Self {
             labels,
             colour: table.deserialize("colour")?,
             stroke: table.deserialize("stroke")?,
-            ..Self::of(&table, sources)?
+            ..Self::of(&table, library, sources)?
         })
     }
 
-    fn of(table: &Table, sources: &mut Vec<Source>) -> Result<Self> {
-        let source = table.get("case").map(library::toml).transpose()?;
+    fn of(table: &Table, library: &Library, sources: &mut Vec<Source>) -> Result<Self> {
+        let source = table.get("case").map(|node| library.toml(node)).transpose()?;
         let case = source.as_ref().map(|source| source.document.clone());
         let is_new = |source: &Source| sources.iter().all(|known| known.name != source.name);
         let source = source.filter(is_new);
@@ -107,14 +108,18 @@ impl Variant {
 }
 
 /// An axis is a list of variants, or the values of one key.
-fn read_axis(node: &Node, sources: &mut Vec<Source>) -> Result<Vec<Variant>> {
+fn read_axis(node: &Node, library: &Library, sources: &mut Vec<Source>) -> Result<Vec<Variant>> {
     let table = node.table(&["variants", "key", "name", "values"])?;
     let variants: Result<Vec<Variant>> = if table.has("variants") {
         table.refuse(
             &["key", "name", "values"],
             "a sweep has either `variants`, or a `key` with `values`",
         )?;
-        table.list("variants").iter().map(|variant| Variant::read(variant, sources)).collect()
+        table
+            .list("variants")
+            .iter()
+            .map(|variant| Variant::read(variant, library, sources))
+            .collect()
     } else {
         let key: String = table.required("key")?;
         let path: Vec<&str> = key.split('.').collect();
@@ -156,6 +161,3 @@ fn combine(root: &Table, base: &Variant, variants: &[Variant]) -> Result<Run> {
         document,
     })
 }
-
-/// A run that has been carried out.
-pub type Trial<'a> = gfq_case::unstable::Trial<'a, Run>;

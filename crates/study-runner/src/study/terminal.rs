@@ -1,12 +1,12 @@
 //! What `gfq reproduce` prints of one experiment.
 
 use gfq_case::Format;
-use gfq_case::unstable::Choice;
+use gfq_input::Choice;
 
-use super::Options;
 use super::claim::{Judgement, Verdict, tally, worst};
 use super::conduct::Outcome;
 use super::experiment::Experiment;
+use super::options::Options;
 
 /// An experiment that `is_alone` gets its table and a line for each claim. Among several, only the
 /// claims that do not hold are listed. `verbose` gives a line for each repetition and each control.
@@ -33,7 +33,7 @@ pub fn describe(
             last_note = &shown.note;
         }
     }
-    for effect in outcome.effects.iter().filter(|effect| verbose || !effect.bites()) {
+    for effect in outcome.effects.iter().filter(|effect| verbose || !effect.breaks_claim()) {
         text +=
             &format!("  control {}: {}: {}\n", effect.control, effect.statement, effect.describe());
     }

@@ -1,6 +1,8 @@
 //! Claims can fail, and say why.
 
-use crate::sandbox::{POND, Sandbox};
+use gfq_case::{Draft, Terminal};
+
+use crate::sandbox::{POND, Sandbox, checkout};
 
 #[test]
 fn the_gate_on_rates_rejects_the_collocated_scheme() {
@@ -76,6 +78,41 @@ fn an_experiment_takes_the_steps_of_a_run_and_reads_the_same_gauges() {
     assert_eq!(measure("steps"), sandbox.total("steps"));
     assert_eq!(measure("level"), sandbox.column("out/gauges.csv", "surface")[123]);
     assert!(measure("steps") < 30.0 && measure("drift") < 1e-13);
+
+    // Python's `Simulation` is this stepper.
+    let mut stepper =
+        Draft::read(sandbox.path("case.toml")).unwrap().check().unwrap().start(&Terminal).unwrap();
+    stepper.advance_to(sandbox.total("time"), &Terminal).unwrap();
+    assert_eq!(stepper.simulation().progress().steps as f64, measure("steps"));
+}
+
+#[test]
+fn steps_that_stall_end_a_run_an_experiment_and_a_stepper_at_the_same_time() {
+    let keys = ["constants={xi=0.1,w=0.1}", "scheme={flux='roe',entropy='conservative'}"];
+    let mut draft =
+        Draft::read(checkout().join("experiments/cases/subcritical-friction.toml")).unwrap();
+    keys.iter().for_each(|key| draft.set(key).unwrap());
+    let mut stepper = draft.check().unwrap().start(&Terminal).unwrap();
+    let message = stepper.advance_to(1.5, &Terminal).unwrap_err().to_string();
+    assert!(message.contains("times too short, by t = "), "{message}");
+
+    let sandbox = Sandbox::with_built_in("subcritical-friction");
+    sandbox.write("mine.toml", "case = 'case.toml'");
+    let overrides = keys.map(|key| format!("--set \"{key}\"")).join(" ");
+    for command in ["run case.toml", "reproduce mine.toml"] {
+        sandbox.complains(1, &format!("gfq {command} {overrides}"), &[&message]);
+    }
+}
+
+#[test]
+fn steps_that_a_caller_cuts_short_are_no_stall() {
+    let mut draft = Draft::from_toml(POND).unwrap();
+    for key in ["scheme={limiter='none',entropy='conservative'}", "domain.cells=2"] {
+        draft.set(key).unwrap();
+    }
+    let mut stepper = draft.check().unwrap().start(&Terminal).unwrap();
+    (1..=25_000).for_each(|k| stepper.advance_to(1e-9 * f64::from(k), &Terminal).unwrap());
+    assert_eq!(stepper.simulation().progress().steps, 25_000);
 }
 
 #[test]

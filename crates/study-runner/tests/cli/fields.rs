@@ -49,6 +49,10 @@ fn a_grid_may_cover_a_part_and_its_edge_stays_sharp() {
         format!("ncols 40\nnrows 30\nxllcorner 11\nyllcorner 1\ncellsize 0.5\n{values}"),
     );
     sandbox.runs_cleanly("");
+    // Subcells find the 70 m of its edge to within half a pixel.
+    let volume = 10.0 * 1600.0 - 3.0 * 300.0;
+    assert!((sandbox.total("volume_end") - volume).abs() < 3.0 * 70.0 * 0.25);
+    sandbox.runs_cleanly("--set scheme.bed_sampling=mean");
     for row in sandbox.table("out/final.csv") {
         let [x, y, bed] = ["x", "y", "b"].map(|column| number(&row, column));
         let is_within = (11.0..31.0).contains(&x) && (1.0..16.0).contains(&y);

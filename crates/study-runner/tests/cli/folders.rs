@@ -79,8 +79,8 @@ fn a_run_that_cannot_fit_or_end_is_refused_before_it_writes() {
     let huge = "--set 'domain={y=[0,1],cells=[2000,2000]}'";
     sandbox.complains(
         2,
-        &format!("ulimit -v 3000000; gfq run case.toml {huge}"),
-        &["need about 8.3 GB"],
+        &format!("ulimit -v 3000000; gfq run case.toml --threads 2 {huge}"),
+        &["need about 8.4 GB"],
     );
     sandbox.complains(2, "gfq run case.toml --set time.end=1e20", &["steps away", "time.end"]);
     assert!(!sandbox.path("out").exists());

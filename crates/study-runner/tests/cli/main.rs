@@ -11,6 +11,8 @@ mod files;
 mod folders;
 mod golden;
 mod maps;
+mod other_law;
+mod pictures;
 mod readings;
 mod restart;
 #[expect(dead_code, reason = "the tests in `verify` use the rest")]

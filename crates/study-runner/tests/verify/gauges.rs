@@ -7,6 +7,10 @@ use crate::sandbox::{Laid, Sandbox, number};
 /// Checks the surface and the depth at gauges along a strip 100 long, of five elements.
 #[track_caller]
 fn assert_reads(bed: &str, depth: &str, expected: &[[f64; 3]]) {
+    assert_reads_with("", bed, depth, expected);
+}
+
+fn assert_reads_with(options: &str, bed: &str, depth: &str, expected: &[[f64; 3]]) {
     for laid in Laid::ALL {
         for degree in [1, 2, 3, 4, 7] {
             let gauges: Vec<_> = expected.iter().map(|&[s, ..]| laid.gauge(100.0, s)).collect();
@@ -15,7 +19,7 @@ fn assert_reads(bed: &str, depth: &str, expected: &[[f64; 3]]) {
                 laid.domain(100.0, 5),
                 gauges.join(", ")
             ));
-            sandbox.runs_cleanly("");
+            sandbox.runs_cleanly(options);
             for (row, &[s, surface, h]) in sandbox.table("out/gauges.csv").iter().zip(expected) {
                 let found = [number(row, "surface"), number(row, "h")];
                 assert!(
@@ -40,7 +44,13 @@ fn at_a_shore() {
 #[test]
 fn beside_a_wall_and_on_it() {
     assert_reads("if(s < 48, -2, 3)", "max(0, -bed)", &[[47.9, 0.0, 2.0], [48.1, 3.0, 0.0]]);
-    assert_reads("if(s < 48, -2, 3)", "if(s < 48, 2, 0.5)", &[[47.9, 0.0, 2.0], [48.1, 3.5, 0.5]]);
+    // A subcell with tables has one level, and cannot hold these two.
+    assert_reads_with(
+        "--set scheme.bed_sampling=mean",
+        "if(s < 48, -2, 3)",
+        "if(s < 48, 2, 0.5)",
+        &[[47.9, 0.0, 2.0], [48.1, 3.5, 0.5]],
+    );
     assert_reads("if(s < 48, -2, -1)", "-bed", &[[47.9, 0.0, 2.0], [48.1, 0.0, 1.0]]);
 }
 

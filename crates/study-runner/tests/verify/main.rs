@@ -13,9 +13,10 @@ mod overrides;
 mod resume;
 mod rivers;
 #[path = "../cli/sandbox.rs"]
-#[expect(dead_code, reason = "the tests in `cli` use the rest")]
 mod sandbox;
+mod subgrid;
 mod terrain;
+mod walls;
 mod warnings;
 
 #[test]

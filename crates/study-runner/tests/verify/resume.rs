@@ -4,6 +4,8 @@ use std::process::{Child, Stdio};
 use std::thread::sleep;
 use std::time::Duration;
 
+use gfq_formats::netcdf_in::StoredFrame;
+
 use crate::sandbox::{POND, Sandbox, checkout};
 
 const FLOOD: &str = r#"
@@ -133,8 +135,11 @@ fn stopped(release: &str, inputs: &[&str], logs: &[&str]) -> Sandbox {
 /// Release 2 ran to t = 10, with a shore, rain, a section and maps. `unbroken-gauges.csv` is its run to t = 20.
 #[test]
 fn a_run_of_release_2_goes_on_as_it_would_have() {
-    let sandbox = stopped("release-2", &["case.toml", "unbroken-gauges.csv"], &["sections.csv"]);
+    let sandbox = stopped("release-2", &["case.toml"], &["sections.csv"]);
     sandbox.succeeds("gfq run case.toml --resume --set time.end=20");
+    sandbox.succeeds(
+        "gfq run case.toml --out unbroken --set time.end=20 --set scheme.bed_sampling=mean",
+    );
     for log in ["budget.csv", "gauges.csv", "sections.csv"] {
         assert!(
             sandbox.bytes(&format!("out/{log}")).starts_with(&stored("release-2", log)),
@@ -142,13 +147,23 @@ fn a_run_of_release_2_goes_on_as_it_would_have() {
         );
     }
     let [resumed, unbroken] =
-        ["out/gauges.csv", "unbroken-gauges.csv"].map(|it| sandbox.column(it, "surface"));
+        ["out/gauges.csv", "unbroken/gauges.csv"].map(|it| sandbox.column(it, "surface"));
     assert_eq!(resumed.len(), 5);
-    // A tenth of the tide's amplitude leaves room for a better scheme on so few cells.
+    // Its first half had the shores of release 2. A tenth of the tide's amplitude leaves room for that on so few cells.
     approx::assert_abs_diff_eq!(resumed[..], unbroken[..], epsilon = 5e-3);
     let [start, end, out, rain] =
         ["volume_start", "volume_end", "volume_out", "volume_added"].map(|key| sandbox.total(key));
     assert!((end + out - start).abs() < 1e-12 && (rain - 1e-4 * 72.0 * 20.0).abs() < 1e-12);
+}
+
+#[test]
+fn a_frame_of_release_2_is_taken_as_it_is() {
+    let sandbox = stopped("release-2", &["case.toml"], &["sections.csv"]);
+    let options = "--out later --set 'initial={from=\"out\"}' --set time.end=0";
+    sandbox.complains(0, &format!("gfq run case.toml {options}"), &["no subgrid terrain"]);
+    let [stored, taken] = ["out", "later"]
+        .map(|it| StoredFrame::read(&sandbox.path(&format!("{it}/solution.nc")), None).unwrap());
+    assert_eq!((stored.bed, stored.water), (taken.bed, taken.water));
 }
 
 /// Release 1 was interrupted at t = 100.6, over a rough bed that it sampled.

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use gfq_case::unstable::{Choice, brief};
+use gfq_formats::digits::brief;
 use gfq_formats::markup::escaped;
+use gfq_input::Choice;
 
-use super::{Entry, badge, in_link, picture};
+use super::entry::{Entry, badge, in_link, picture};
 use crate::study::claim::{Judgement, Origin, Verdict, WORST_FIRST};
 use crate::study::experiment::Study;
 use crate::study::reading::deciding;
@@ -49,15 +50,16 @@ fn claim(group: &[&Judgement], entry: Entry) -> String {
 
 /// How many of some repetitions hold under each reading of the choices that decide them, and their values.
 fn readings(group: &[&Judgement], (experiment, outcome): Entry) -> String {
-    let Some(drawn) = outcome.hearings.first() else { return String::new() };
+    let Some(drawn) = outcome.combinations.first() else { return String::new() };
     let is_in_group = |&k: &usize| group.iter().any(|it| it.claim() == drawn.judgements[k].claim());
     let repetitions = Vec::from_iter((0..drawn.judgements.len()).filter(is_in_group));
     let choices =
-        BTreeSet::from_iter(repetitions.iter().flat_map(|&k| deciding(&outcome.hearings, k)));
+        BTreeSet::from_iter(repetitions.iter().flat_map(|&k| deciding(&outcome.combinations, k)));
     let mut rows: Vec<(String, Vec<&Judgement>)> = Vec::new();
-    for hearing in &outcome.hearings {
-        let labels = Vec::from_iter(choices.iter().map(|&k| hearing.labels[k].as_str())).join("; ");
-        let own = repetitions.iter().map(|&k| &hearing.judgements[k]);
+    for combination in &outcome.combinations {
+        let labels =
+            Vec::from_iter(choices.iter().map(|&k| combination.labels[k].as_str())).join("; ");
+        let own = repetitions.iter().map(|&k| &combination.judgements[k]);
         match rows.iter_mut().find(|row| row.0 == labels) {
             Some(row) => row.1.extend(own),
             None => rows.push((labels, own.collect())),
@@ -98,7 +100,7 @@ fn claims(entry @ (_, outcome): Entry) -> String {
     }
     let mut html: String = groups.iter().map(|group| claim(group, entry)).collect();
     for effects in outcome.effects.chunk_by(|a, b| a.control == b.control) {
-        let class = if effects.iter().all(|it| it.bites()) { "control" } else { "fails" };
+        let class = if effects.iter().all(|it| it.breaks_claim()) { "control" } else { "fails" };
         let lines =
             effects.iter().map(|it| escaped(&format!("“{}” {}", it.statement, it.describe())));
         html += &format!(
@@ -110,7 +112,8 @@ fn claims(entry @ (_, outcome): Entry) -> String {
     html
 }
 
-pub fn of(entry @ (experiment, outcome): Entry) -> String {
+/// `program` is its name, in HTML.
+pub fn of(entry @ (experiment, outcome): Entry, program: &str) -> String {
     let [name, title, summary, description] =
         [&experiment.name, &experiment.title, &experiment.summary, &experiment.description]
             .map(|text| escaped(text));
@@ -147,7 +150,7 @@ pub fn of(entry @ (experiment, outcome): Entry) -> String {
 <p><b>{summary}</b></p>
 <div class="pair"><div>
 {image}<p>{description}{drawn}</p>
-{choices}{table}{}<p><small>{}. To remake: <code>gfq reproduce {name}</code></small></p>
+{choices}{table}{}<p><small>{}. To remake: <code>{program} reproduce {name}</code></small></p>
 </div><dl>
 {}</dl></div>
 </section>

@@ -1,9 +1,9 @@
 //! The first screen: each statement of the paper, with the figures in which it holds, depends or differs.
 
-use gfq_case::unstable::Choice;
 use gfq_formats::markup::escaped;
+use gfq_input::Choice;
 
-use super::{Entry, in_link};
+use super::entry::{Entry, in_link};
 use crate::study::claim::{Judgement, Origin, Verdict, count, tally, worst};
 use crate::study::reading::OpenChoice;
 
@@ -49,7 +49,22 @@ fn open_choices(entries: &[Entry]) -> String {
     all.iter().map(row).collect()
 }
 
-pub fn of(entries: &[Entry]) -> String {
+/// The number of claims that controls broke, and of those that they had to.
+fn controls(entries: &[Entry]) -> (usize, usize) {
+    let effects = || entries.iter().flat_map(|(_, outcome)| &outcome.effects);
+    (effects().filter(|effect| effect.breaks_claim()).count(), effects().count())
+}
+
+/// For a program that has no paper to answer for.
+pub fn of_claims(entries: &[Entry]) -> String {
+    let (claims, (broken, tried)) =
+        (tally(entries.iter().flat_map(|(_, outcome)| &outcome.judgements)), controls(entries));
+    format!(
+        "<p><b>Claims, with their repetitions: {claims}.</b> Controls take the physics away, and broke the claim named in {broken} of {tried} trials.</p>\n"
+    )
+}
+
+pub fn of_paper(entries: &[Entry]) -> String {
     let all = || entries.iter().flat_map(|(_, outcome)| &outcome.judgements);
     let mut statements: Vec<&str> = Vec::new();
     for Judgement { statement, .. } in all().filter(|it| it.origin == Origin::Paper) {
@@ -66,8 +81,7 @@ pub fn of(entries: &[Entry]) -> String {
     let depending = list(|it| it == Verdict::Depends);
     let differing = list(|it| !matches!(it, Verdict::Holds | Verdict::Depends));
 
-    let effects = || entries.iter().flat_map(|(_, outcome)| &outcome.effects);
-    let (bitten, tried) = (effects().filter(|effect| effect.bites()).count(), effects().count());
+    let (broken, tried) = controls(entries);
     let [model, own] = [true, false].map(|of_model| {
         tally(all().filter(|it| it.origin != Origin::Paper && it.is_of_model == of_model))
     });
@@ -75,7 +89,7 @@ pub fn of(entries: &[Entry]) -> String {
     format!(
         r#"<p>Mantri, Öffner and Ricchiuto, <i>J. Comput. Phys.</i> 498 (2024) 112673. <b>Of {total} statements that it makes about its
 figures, {counted}.</b> Each counts once, with the worst verdict of its repetitions. Comparisons with our own model: {model}.
-Our other checks: {own}. Controls take the physics away, and broke the claim named in {bitten} of {tried} trials.</p>
+Our other checks: {own}. Controls take the physics away, and broke the claim named in {broken} of {tried} trials.</p>
 <div class="summary">
 <div><h2 class="differs">Differs under every reading, where marked</h2><ul>
 {differing}</ul>

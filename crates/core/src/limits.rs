@@ -1,0 +1,35 @@
+//! The highest degree and the largest mesh, and why a mesh is refused.
+
+/// The highest polynomial degree.
+pub const MAX_DEGREE: usize = 8;
+/// The most nodes on a line of an element.
+pub const MAX_NODES: usize = MAX_DEGREE + 1;
+/// The most nodes that a mesh may have.
+pub(crate) const MAX_MESH_NODES: usize = 1 << 31;
+
+/// Why a mesh cannot be made.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum MeshError {
+    /// The degree is out of range.
+    #[error("the degree is {0}, but must be from 1 to {MAX_DEGREE}")]
+    Degree(usize),
+    /// An axis is empty, reversed or not finite.
+    #[error("an axis must run from a lower to a higher finite number, and have at least one cell")]
+    Extent,
+    /// There are too many nodes.
+    #[error("the mesh has more than {MAX_MESH_NODES} nodes")]
+    TooLarge,
+    /// A map turns an element inside out, squeezes it to nothing, or is not finite.
+    #[error("the mesh is folded or flat near {place:?}")]
+    #[non_exhaustive]
+    Folded {
+        /// Where that is in the unit square.
+        fractions: [f64; 2],
+        /// What the map makes of it.
+        place: [f64; 2],
+    },
+    /// A mesh on a sphere reaches a pole or overlaps itself, or the radius is not positive.
+    #[error("a mesh on a sphere must stay short of the poles, and go round at most once")]
+    Sphere,
+}

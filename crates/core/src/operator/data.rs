@@ -1,0 +1,142 @@
+//! What the phases of the right-hand side read, and the memory in which they work.
+
+use super::line::{LineOperator, VolumeTerms};
+use crate::aligned::Aligned;
+use crate::axis::AXES;
+use crate::geometry::Geometry;
+use crate::mesh::faces::Faces;
+use crate::nodal::Layout;
+use crate::schedule::outputs::Level;
+use crate::stage::Fluctuation;
+use crate::{
+    AddedTerms, Axis, Batch, BoundaryConditions, HyperbolicLaw, Lanes, Mesh, Model, Nodal,
+    Quadrature, Settings, SimdLevel, Sources, Stabiliser, StageTime, Subgrid,
+};
+
+/// A model on a mesh: everything that a step reads and does not change.
+pub(crate) struct Operator<M, const V: usize, const F: usize> {
+    pub model: M,
+    pub geometry: Geometry,
+    pub faces: Faces,
+    pub fields: Nodal<F>,
+    pub simd: SimdLevel,
+    pub relaxation: bool,
+    pub(super) quadrature: Quadrature,
+    pub(super) lines: [LineOperator<V>; 2],
+}
+
+/// A batch at the start of a stage.
+pub(crate) struct Input<'a, T: Lanes, const V: usize, const F: usize> {
+    pub batch: Batch<'a, T, V, F>,
+    pub at: &'a StageTime,
+    /// The bits of its lanes that hold elements which are not dry.
+    pub wet: u8,
+    /// All batches at the start of that stage.
+    pub others: Level<'a>,
+}
+
+/// What the phases pass on. `N`, `A` and `S` are kept by the optional parts, and are empty without them.
+pub(crate) struct Scratch<T, const V: usize, N, A, S> {
+    /// By side and line.
+    pub(super) faces: Vec<Fluctuation<T, V>>,
+    pub(super) at_faces: Vec<A>,
+    /// The rates of the budget terms on open boundaries, if the batch has any.
+    pub outflow: Option<[T; 6]>,
+    /// By node.
+    pub(super) terms: Vec<VolumeTerms<T, V>>,
+    pub(super) at_nodes: Vec<N>,
+    pub(super) added: Vec<AddedTerms<T, V>>,
+    pub(super) of_sources: Option<S>,
+    /// Under tensor quadrature, what the y axis contributes to the rates.
+    pub(super) along_y: Aligned,
+}
+
+type StabiliserOf<M, const V: usize, const F: usize> = <M as Model<V, F>>::Stabiliser;
+type SourcesOf<M, const V: usize, const F: usize> = <M as Model<V, F>>::Sources;
+pub(crate) type ScratchOf<T, M, const V: usize, const F: usize> = Scratch<
+    T,
+    V,
+    <StabiliserOf<M, V, F> as Stabiliser<SourcesOf<M, V, F>, V, F>>::AtNode<T>,
+    <StabiliserOf<M, V, F> as Stabiliser<SourcesOf<M, V, F>, V, F>>::AtFace<T>,
+    <SourcesOf<M, V, F> as Sources<V, F>>::OfBatch<T>,
+>;
+
+impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
+    pub fn new(model: M, mesh: Mesh, fields: Nodal<F>, settings: &Settings) -> Self {
+        let geometry = Geometry::of(mesh, settings.simd);
+        let (law, is_planar) = (model.law(), geometry.mesh.is_planar());
+        let mut fields = fields.into_layout(&geometry.layout);
+        fields.fill_spare_lanes();
+        let is_curved = geometry.metric.is_some();
+        assert!(!is_curved || law.vector().is_some(), "the law is only for Cartesian meshes");
+        let quadrature = match settings.quadrature {
+            Quadrature::Tensor | Quadrature::AdaptiveTensor if !is_planar => Quadrature::GlobalFlux,
+            chosen => chosen,
+        };
+        let has_source = |axis, v| {
+            let component = law.vector().and_then(|it| it.iter().position(|&it| it == v));
+            let own_axis = AXES[component.filter(|_| is_planar).unwrap_or(0)];
+            // On a curved mesh, a force along either axis has both components.
+            let is_turned = is_curved && is_planar && component.is_some();
+            law.has_source(axis, v) || is_turned || model.sources().is_some() && axis == own_axis
+        };
+        let line = |axis| {
+            let has_source = std::array::from_fn(|v| has_source(axis, v));
+            LineOperator::new(&geometry, axis, quadrature, has_source)
+        };
+        let is_wall = |edge| model.boundary_conditions().is_wall(edge);
+        let Layout { n, lines, .. } = geometry.layout;
+        let is_continuous = |axis: Axis, [low, high]: [usize; 2]| {
+            let [along, across] = [[1, n], [n, 1]][axis as usize];
+            (0..lines).map(|line| line * across).all(|k| {
+                let (left, right) = (fields.at(low, k + (n - 1) * along), fields.at(high, k));
+                (0..F).all(|f| !law.flux_reads(f) || left[f].to_bits() == right[f].to_bits())
+            })
+        };
+        let faces = Faces::new(&geometry.layout, settings.periodic, &is_wall, &is_continuous);
+        let lines = AXES.map(line);
+        let Settings { simd, relaxation, .. } = *settings;
+        Self { model, geometry, faces, fields, simd, relaxation, quadrature, lines }
+    }
+
+    #[inline(always)]
+    pub(super) fn is_tensor(&self) -> bool {
+        matches!(self.quadrature, Quadrature::Tensor | Quadrature::AdaptiveTensor)
+    }
+
+    /// The batch with this number, when it holds these `states`.
+    #[inline(always)]
+    pub fn batch<'a, T: Lanes>(
+        &'a self,
+        zero: T,
+        number: usize,
+        states: &'a [f64],
+    ) -> Batch<'a, T, V, F> {
+        Batch::new(zero, (&self.geometry, &self.fields), number, states)
+    }
+
+    /// The model's subgrid, if it matters to this batch.
+    #[inline(always)]
+    pub fn subgrid_of<T: Lanes>(&self, batch: &Batch<T, V, F>) -> Option<&M::Subgrid> {
+        match self.model.subgrid() {
+            Some(subgrid) if subgrid.acts_on(batch) => Some(subgrid),
+            _ => None,
+        }
+    }
+
+    pub fn scratch<T: Lanes>(&self, zero: T) -> ScratchOf<T, M, V, F> {
+        let (layout, zeros) = (&self.geometry.layout, [zero; V]);
+        let (nodes, ends) = (layout.nodes(), 4 * layout.lines);
+        let kept = self.model.stabiliser().map(|stabiliser| stabiliser.room(zero));
+        Scratch {
+            faces: vec![Fluctuation { fluctuation: zeros, central: zeros }; ends],
+            at_faces: kept.map_or(Vec::new(), |(_, at_face)| vec![at_face; ends]),
+            outflow: None,
+            terms: vec![VolumeTerms { flux: [zeros; 2], source: [zeros; 2] }; nodes],
+            at_nodes: kept.map_or(Vec::new(), |(at_node, _)| vec![at_node; nodes]),
+            added: vec![AddedTerms { source: zeros, pressure: zero }; nodes],
+            of_sources: self.model.sources().map(|sources| sources.room(zero, nodes)),
+            along_y: Aligned::zeros(layout.span::<V>(0).end),
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! The fields of the forcing on the nodes, at the time of a stage.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use gfq_core::{Lanes, Mesh, Nodal, Site};
+
+use crate::paper::equations::Batch;
+use crate::{Drive, Error, Frames, Inflow, InvalidSetting, Signal};
+
+/// A [`Drive`], with what it keeps on the nodes.
+pub(super) enum Placed {
+    Even(Signal, Site),
+    Shaped(Nodal<1>, Signal, Site),
+    Varying(Signal),
+    Frames(Box<Window>),
+}
+
+/// The two frames around the step in hand.
+pub(super) struct Window {
+    frames: Arc<dyn Frames>,
+    mesh: Mesh,
+    times: [f64; 2],
+    numbers: [Option<usize>; 2],
+    values: [Nodal<1>; 2],
+}
+
+/// A drive at one instant.
+#[derive(Clone, Copy)]
+pub(super) enum Now<'a> {
+    Even(f64),
+    Scaled(&'a Nodal<1>, f64),
+    /// With the fraction of the second.
+    Between([&'a Nodal<1>; 2], f64),
+    Varying(&'a Signal, f64),
+}
+
+impl Placed {
+    pub fn new(drive: Drive, mesh: &Mesh) -> Self {
+        match drive {
+            Drive::Even(signal) => Self::Even(signal, mesh.site([0; 2])),
+            Drive::Varying(signal) => Self::Varying(signal),
+            Drive::Shaped(shape, signal) => {
+                let mut values = Nodal::zeros(mesh);
+                mesh.held_sites().for_each(|site| values.set(site.index, [shape.at(&site, 0.0)]));
+                Self::Shaped(values, signal, mesh.site([0; 2]))
+            }
+            Drive::Frames(frames) => Self::Frames(Box::new(Window {
+                frames,
+                mesh: mesh.clone(),
+                times: [f64::INFINITY; 2],
+                numbers: [None; 2],
+                values: [Nodal::zeros(mesh), Nodal::zeros(mesh)],
+            })),
+        }
+    }
+
+    /// Reads what a step from `time` needs, and returns the time by which it must end.
+    pub fn prepare(&mut self, time: f64) -> Result<f64, Error> {
+        let Self::Frames(window) = self else { return Ok(f64::INFINITY) };
+        if !(window.times[0]..window.times[1]).contains(&time) {
+            window.move_to(time)?;
+        }
+        Ok(window.times[1])
+    }
+
+    pub fn step_end(&self, start: f64, end: f64) -> f64 {
+        match self {
+            Self::Even(signal, _) | Self::Shaped(_, signal, _) | Self::Varying(signal) => {
+                signal.step_end(start, end)
+            }
+            Self::Frames(_) => end,
+        }
+    }
+
+    #[inline]
+    pub fn at(&self, time: f64) -> Now<'_> {
+        match self {
+            Self::Even(signal, site) => Now::Even(signal.at(site, time)),
+            Self::Shaped(shape, signal, site) => Now::Scaled(shape, signal.at(site, time)),
+            Self::Varying(signal) => Now::Varying(signal, time),
+            Self::Frames(window) => {
+                let Window { times: [start, end], values, numbers, .. } = &**window;
+                let stays = numbers[0] == numbers[1];
+                let fraction = if stays { 0.0 } else { (time - start) / (end - start) };
+                Now::Between(values.each_ref(), fraction)
+            }
+        }
+    }
+}
+
+impl Window {
+    fn move_to(&mut self, time: f64) -> Result<(), Error> {
+        let wanted = self.frames.around(time);
+        if !(wanted[0].0..wanted[1].0).contains(&time) {
+            return Err(InvalidSetting::FrameTimes.into());
+        }
+        self.times = [f64::INFINITY; 2];
+        self.numbers.reverse();
+        self.values.reverse();
+        for (slot, (_, number)) in wanted.into_iter().enumerate() {
+            if self.numbers[slot] != Some(number) {
+                let values = self.frames.read(number).map_err(Error::Forcing)?;
+                if values.len() != self.mesh.held_sites().count() {
+                    return Err(InvalidSetting::FrameSize.into());
+                }
+                for (site, value) in self.mesh.held_sites().zip(values) {
+                    self.values[slot].set(site.index, [value]);
+                }
+                self.numbers[slot] = Some(number);
+            }
+        }
+        self.times = wanted.map(|(time, _)| time);
+        Ok(())
+    }
+}
+
+impl Now<'_> {
+    /// Zero, if there is no such drive.
+    #[inline]
+    pub fn of(drive: &Option<Placed>, time: f64) -> Now<'_> {
+        drive.as_ref().map_or(Now::Even(0.0), |drive| drive.at(time))
+    }
+
+    #[inline(always)]
+    pub fn read<T: Lanes>(self, batch: &Batch<T>, k: usize) -> T {
+        match self {
+            Self::Even(value) => batch.zero().splat(value),
+            Self::Scaled(shape, factor) => batch.read(shape, k)[0] * factor,
+            Self::Between([first, second], fraction) => {
+                let ([first], [second]) = (batch.read(first, k), batch.read(second, k));
+                first + (second - first) * fraction
+            }
+            Self::Varying(signal, time) => {
+                let mesh = batch.mesh();
+                batch.evaluate(k, &|index| [signal.at(&mesh.site(index), time)])[0]
+            }
+        }
+    }
+}
+
+/// An [`Inflow`] on the box of lattice nodes that holds it.
+pub(super) struct Patch {
+    span: [Range<usize>; 2],
+    /// The rate at which a unit flow raises the water, with x running fastest.
+    rates: Vec<f64>,
+    pub flow: Placed,
+}
+
+impl Patch {
+    pub fn new(Inflow { cover, flow }: Inflow, mesh: &Mesh) -> Result<Self, Error> {
+        let span = [0, 1].map(|a| {
+            let along = || cover.iter().map(|(index, _)| index[a]);
+            along().min().unwrap_or(0)..along().max().map_or(0, |last| last.saturating_add(1))
+        });
+        let area =
+            || cover.iter().map(|&(index, fraction)| mesh.site(index).weight * fraction).sum();
+        let area: f64 = if (0..2).all(|a| span[a].end <= mesh.shape()[a]) { area() } else { 0.0 };
+        if !(area > 0.0 && area.is_finite()) {
+            return Err(InvalidSetting::InflowCover.into());
+        }
+        let mut rates = vec![0.0; span[0].len() * span[1].len()];
+        for ([i, j], fraction) in cover {
+            rates[(j - span[1].start) * span[0].len() + i - span[0].start] += fraction / area;
+        }
+        Ok(Self { span, rates, flow: Placed::new(Drive::Even(flow), mesh) })
+    }
+
+    #[inline]
+    pub fn meets(&self, other: &[Range<usize>; 2]) -> bool {
+        self.span.iter().zip(other).all(|(a, b)| a.start < b.end && b.start < a.end)
+    }
+
+    #[inline(always)]
+    pub fn rate<T: Lanes>(&self, batch: &Batch<T>, k: usize) -> T {
+        let [columns, rows] = &self.span;
+        batch.evaluate(k, &|[i, j]| match columns.contains(&i) && rows.contains(&j) {
+            true => [self.rates[(j - rows.start) * columns.len() + i - columns.start]],
+            false => [0.0],
+        })[0]
+    }
+}

@@ -1,0 +1,7 @@
+//! The forcing: its fields on the nodes, and the source terms that they make.
+
+mod drives;
+mod pressure;
+mod sinks;
+pub(crate) mod terms;
+pub(crate) mod values;
