@@ -36,6 +36,8 @@ pub enum Error {
         path: PathBuf,
         /// The unit of length that it states.
         unit: String,
+        /// The metres in that unit.
+        metres: f64,
     },
     /// A file cannot be written.
     #[error("cannot write {}: {source}", path.display())]

@@ -37,6 +37,11 @@ pub fn text(variable: &NcVariable, attribute: &str) -> String {
     text.unwrap_or_default().trim_matches([' ', '\0']).into()
 }
 
+/// Likewise, in lower case.
+pub fn words(variable: &NcVariable, attribute: &str) -> String {
+    text(variable, attribute).to_lowercase()
+}
+
 pub fn unreadable(path: &Path) -> impl Fn(netcdf_reader::Error) -> Error {
     let advice = "fetch it again, or convert it with `nccopy -F none`";
     move |cause| invalid(path, format!("unreadable NetCDF ({cause}); {advice}"))

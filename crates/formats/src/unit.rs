@@ -265,7 +265,7 @@ impl Meaning {
                 ),
             )),
             Some(unit) if unit.powers == LENGTH && self.quantity == Quantity::Rain => {
-                Err(Error::Amounts { path: path.into(), unit: text.into() })
+                Err(Error::Amounts { path: path.into(), unit: text.into(), metres: unit.factor })
             }
             Some(_) => Err(invalid(
                 path,

@@ -5,12 +5,12 @@ use std::path::Path;
 use netcdf_reader::NcVariable;
 
 use super::format::Format;
-use super::netcdf::{Field, choose, words};
+use super::netcdf::{Field, choose};
 use crate::curve::{Curve, Dating};
 use crate::date::{Date, Zone};
 use crate::error::Result;
 use crate::file::{contain_panics, invalid};
-use crate::netcdf::{self, text, unreadable};
+use crate::netcdf::{self, text, unreadable, words};
 use crate::unit::{Quantity, Unit};
 
 const MOST_LAYERS: u64 = 1 << 24;

@@ -8,6 +8,7 @@ mod geotiff;
 mod lattice;
 mod layers;
 mod netcdf;
+mod netcdf_system;
 mod options;
 pub(crate) mod placement;
 pub(crate) mod remarks;
@@ -17,6 +18,7 @@ mod strips;
 mod surface;
 #[cfg(test)]
 mod tests;
+pub(crate) mod values;
 mod warped;
 mod window;
 pub(crate) mod xyz;

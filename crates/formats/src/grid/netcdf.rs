@@ -12,27 +12,13 @@ use super::surface::Grid;
 use super::window;
 use crate::error::Result;
 use crate::file::invalid;
-use crate::netcdf::{self, numbers, text, unreadable};
-use crate::system::{System, cf};
-use crate::unit::{Quantity, Stated, Unit};
+use crate::netcdf::{self, numbers, text, unreadable, words};
+use crate::unit::{Quantity, Unit};
 
 /// Names, standard names and axis attributes that mark the x and the y direction.
 const DIRECTION_NAMES: [[&str; 5]; 2] = [
     ["x", "lon", "longitude", "easting", "projection_x_coordinate"],
     ["y", "lat", "latitude", "northing", "projection_y_coordinate"],
-];
-
-/// Attributes in which programs keep a whole system, the most telling first.
-const SYSTEM_ATTRIBUTES: [&str; 9] = [
-    "crs_wkt",
-    "spatial_ref",
-    "esri_pe_string",
-    "epsg_code",
-    "EPSG_code",
-    "crs",
-    "proj4",
-    "proj4_params",
-    "proj4text",
 ];
 
 /// A variable over x and y.
@@ -54,7 +40,7 @@ pub fn read(path: &Path, options: &GridOptions) -> Result<Grid> {
         _ => return Err(invalid(path, "x and y have different units; convert one of them")),
     };
     let mut description = describe(variable, units);
-    system(&file, variable, variables, units).into_iter().for_each(|it| description.set_system(it));
+    super::netcdf_system::add(&file, variable, variables, &mut description);
 
     let mut block = |[columns, rows]: Block, _: &Description| {
         let mut selections = Vec::new();
@@ -103,33 +89,6 @@ fn describe(variable: &NcVariable, units: Units) -> Description {
     let names = [variable.name.to_lowercase(), words(variable, "long_name")];
     description.values.is_called_depth = names.iter().any(|name| name.contains("depth"));
     description
-}
-
-/// The system of a variable's grid mapping, or else one that it or the file names directly.
-fn system(
-    file: &NcFile,
-    variable: &NcVariable,
-    all: &[NcVariable],
-    units: Units,
-) -> Option<(System, Stated)> {
-    let named = text(variable, "grid_mapping");
-    let named = named.split([':', ' ']).next().filter(|name| !name.is_empty());
-    // xarray drops the attribute in many operations, and keeps the variable.
-    let names = named.map_or(vec!["spatial_ref", "crs"], |name| vec![name]);
-    let mapping = all.iter().find(|it| names.contains(&&*it.name));
-    let whole = |holder: &NcVariable| {
-        SYSTEM_ATTRIBUTES.iter().find_map(|it| System::read(&text(holder, it)))
-    };
-    let by_parameters = |mapping: &NcVariable| {
-        let unit = if let Units::Length(unit) = units { unit } else { 1.0 };
-        let name = Some(words(mapping, "grid_mapping_name")).filter(|name| !name.is_empty())?;
-        Some((cf::read(&name, |attribute| numbers(mapping, attribute), unit), Stated::default()))
-    };
-    let global = |name: &&str| System::read(&file.global_attribute(name).ok()?.value.as_string()?);
-    (mapping.and_then(whole))
-        .or_else(|| mapping.and_then(by_parameters))
-        .or_else(|| whole(variable))
-        .or_else(|| SYSTEM_ATTRIBUTES.iter().find_map(global))
 }
 
 pub fn choose<'a>(
@@ -237,10 +196,6 @@ fn unsigned_turn(variable: &NcVariable) -> f64 {
         NcType::Int => 4_294_967_296.0,
         _ => 0.0,
     }
-}
-
-pub fn words(variable: &NcVariable, attribute: &str) -> String {
-    text(variable, attribute).to_lowercase()
 }
 
 fn list<'a>(variables: impl Iterator<Item = &'a NcVariable>) -> String {

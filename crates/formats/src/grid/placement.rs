@@ -1,4 +1,4 @@
-//! How a file's coordinates and values become the domain's.
+//! How a file's coordinates become the domain's.
 
 use std::path::Path;
 
@@ -10,14 +10,11 @@ use super::sidecar;
 use crate::error::Result;
 use crate::file::invalid;
 use crate::system::{EARTH_RADIUS, System, Transform};
-use crate::unit::{Quantity, Stated};
 
 pub const ASK_FOR_ORIGIN: &str = "give `domain.crs`, the map system of x and y, or \
                                   `domain.origin = { lon = .., lat = .. }`, the place where x = y = 0";
 /// Places on each side of the domain by which its image in a file is found.
 const OUTLINE_PLACES: usize = 256;
-/// Numbers that often mark missing values.
-pub const USUAL_MARKERS: [f64; 5] = [-9999.0, -32_767.0, -32_768.0, -99_999.0, -999_999.0];
 
 #[derive(Clone, Debug)]
 enum Way {
@@ -251,85 +248,6 @@ pub fn place_points(
 
 pub fn rounded(number: f64) -> f64 {
     (number * 1e6).round() / 1e6 + 0.0
-}
-
-/// What the numbers of a file show of themselves, once unpacked.
-#[derive(Default)]
-pub struct Census {
-    /// How many more are positive than negative.
-    balance: f64,
-    /// The first that often marks a gap.
-    marker: Option<f64>,
-    pub has_gaps: bool,
-}
-
-impl Census {
-    /// Unpacks stored numbers, and counts them.
-    pub fn take(&mut self, values: &mut [f64], description: &Description, options: &GridOptions) {
-        for value in values {
-            *value = description.unpacked(*value, options.missing);
-            self.balance += f64::from(*value > 0.0) - f64::from(*value < 0.0);
-            self.marker = self.marker.or(USUAL_MARKERS.contains(value).then_some(*value));
-            self.has_gaps |= value.is_nan() && options.fill.is_none();
-        }
-    }
-}
-
-/// Turns stored numbers into values in metres and seconds, with `fill` or NaN for missing ones.
-pub fn convert(
-    path: &Path,
-    values: &mut [f64],
-    description: &Description,
-    options: &GridOptions,
-    remarks: &mut Remarks,
-) -> Result<()> {
-    let mut census = Census::default();
-    census.take(values, description, options);
-    scale(values, factor(path, &census, description, options, remarks)?, options);
-    Ok(())
-}
-
-pub fn scale(values: &mut [f64], factor: f64, options: &GridOptions) {
-    for value in values {
-        *value = if value.is_nan() { options.fill.unwrap_or(f64::NAN) } else { *value * factor };
-    }
-}
-
-/// What brings unpacked numbers to metres and seconds.
-pub fn factor(
-    path: &Path,
-    census: &Census,
-    description: &Description,
-    options: &GridOptions,
-    remarks: &mut Remarks,
-) -> Result<f64> {
-    let (own, meaning) = (description.values.clone(), options.meaning);
-    let is_length =
-        matches!(meaning.quantity, Quantity::Bed | Quantity::Elevation | Quantity::Length);
-    let may_be_length = is_length || meaning.quantity == Quantity::Any;
-    let heights = if may_be_length { description.heights.clone() } else { Stated::default() };
-    let stated =
-        Stated { unit: own.unit.or(heights.unit), is_down: own.is_down.or(heights.is_down), ..own };
-    let factor = meaning.factor(path, &stated, &[census.balance], &mut remarks.notes)?;
-
-    let plane_unit = description.system.as_ref().and_then(System::unit);
-    if is_length
-        && stated.unit.is_none()
-        && !meaning.is_scaled
-        && plane_unit.is_some_and(|it| it < 1.0)
-    {
-        remarks.doubts.push(
-            "its map system is in feet, and it states no unit of height, so metres are assumed; \
-             give scale = 0.3048 for feet, or scale = 1"
-                .into(),
-        );
-    }
-    if let Some(marker) = census.marker {
-        remarks.doubts.push(format!(
-            "{marker} is taken for a value; if it marks gaps, give missing = {marker}"
-        ));
-    }
-    Ok(factor)
 }
 
 pub fn missing_at(path: &Path, place: String) -> crate::Error {

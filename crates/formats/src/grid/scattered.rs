@@ -65,7 +65,7 @@ pub fn read(
         Placement::of(path, &description, ([ends(xs), ends(ys)], false), options, &mut remarks)?;
     // A sounding without a value is left out, so it needs no `fill`.
     let (mut values, unfilled) = (stored.to_vec(), GridOptions { fill: None, ..options.clone() });
-    placement::convert(path, &mut values, &description, &unfilled, &mut remarks)?;
+    super::values::convert(path, &mut values, &description, &unfilled, &mut remarks)?;
     let sounding = |(k, value): (usize, f64)| {
         let place = placement.to_domain(placement.unwrapped([xs[k], ys[k]]));
         (!(value + place[0]).is_nan()).then_some(Sounding { place, value })

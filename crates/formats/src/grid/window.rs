@@ -7,11 +7,12 @@ use super::axis::{Axis, COVERAGE_SLACK};
 use super::description::{Description, Units};
 use super::lattice::{Lattice, Samples};
 use super::options::{GridOptions, Reading};
-use super::placement::{self, ASK_FOR_ORIGIN, Census, Placement, fits_globe, missing_at, rounded};
+use super::placement::{ASK_FOR_ORIGIN, Placement, fits_globe, missing_at, rounded};
 use super::remarks::Remarks;
 use super::sidecar;
 use super::strips::{self, Block, Reread, Strips};
 use super::surface::{Grid, Surface};
+use super::values::{self, Census};
 use super::warped::Warped;
 use crate::error::{Error, Result};
 use crate::file::invalid;
@@ -87,9 +88,9 @@ pub fn read(
         }
         &Reading::Trusted(has_gaps) => census.has_gaps = has_gaps,
     }
-    placement::scale(
+    values::scale(
         &mut values,
-        placement::factor(path, &census, &description, options, &mut remarks)?,
+        values::factor(path, &census, &description, options, &mut remarks)?,
         options,
     );
 

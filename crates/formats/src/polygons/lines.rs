@@ -9,8 +9,9 @@ use crate::error::Result;
 use crate::file::{self, invalid};
 use crate::grid::GridOptions;
 use crate::grid::description::Description;
-use crate::grid::placement::{ASK_FOR_ORIGIN, USUAL_MARKERS, convert, place_points};
+use crate::grid::placement::{ASK_FOR_ORIGIN, place_points};
 use crate::grid::remarks::Remarks;
+use crate::grid::values::{USUAL_MARKERS, convert};
 use crate::system::System;
 use crate::text;
 
