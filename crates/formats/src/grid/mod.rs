@@ -27,7 +27,7 @@ use std::path::Path;
 
 pub(crate) use self::format::Format;
 pub use self::layers::layers;
-pub use self::options::{GridOptions, Reading};
+pub use self::options::{Classes, GridOptions, Reading};
 pub use self::surface::Grid;
 use crate::error::Result;
 use crate::file;

@@ -31,6 +31,18 @@ pub struct GridOptions {
     pub is_partial: bool,
     /// How much of a NetCDF or GeoTIFF file is read. It changes no value.
     pub reading: Reading,
+    /// Whether the numbers are codes of classes, which are never blended.
+    pub classes: Option<Classes>,
+}
+
+/// What the codes of a map of classes stand for.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Classes {
+    /// Each code is its own value.
+    Codes,
+    /// Each code or name with its value, which is not converted. Any other code is missing.
+    Values(Vec<(String, f64)>),
 }
 
 /// How much of a file a [`Grid`](super::Grid) reads and keeps.
