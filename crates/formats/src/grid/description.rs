@@ -33,6 +33,10 @@ pub struct Description {
     pub packing: Option<[f64; 2]>,
     /// Whether lines of the grid are listed only if they have points.
     pub may_lack_lines: bool,
+    /// Whether a palette or flags show that the numbers are codes of classes.
+    pub has_classes: bool,
+    /// CF's `flag_values`, and the words of its `flag_meanings`.
+    pub flags: (Vec<f64>, Vec<String>),
 }
 
 impl Description {
@@ -56,8 +60,32 @@ impl Description {
             "standard_name" if text.starts_with("sea_floor_depth") || text == "depth" => {
                 self.values.is_down.get_or_insert(true);
             }
+            "flag_values" => {
+                let codes = text.split([' ', ',', '{', '}']).filter_map(|it| it.parse().ok());
+                self.take_flags(codes.collect(), "");
+            }
+            "flag_meanings" => self.take_flags(Vec::new(), text),
+            "layer_type" => self.has_classes |= text.eq_ignore_ascii_case("thematic"),
             _ => {}
         }
+    }
+
+    /// Takes CF's `flag_values` and `flag_meanings`. Either is empty if it is absent.
+    pub fn take_flags(&mut self, codes: Vec<f64>, meanings: &str) {
+        let names = Vec::from_iter(meanings.split_whitespace().map(String::from));
+        self.has_classes |= !codes.is_empty() || !names.is_empty();
+        if !codes.is_empty() {
+            self.flags.0 = codes;
+        }
+        if !names.is_empty() {
+            self.flags.1 = names;
+        }
+    }
+
+    /// Each code with its name, if the file has as many of the one as of the other.
+    pub fn class_names(&self) -> impl Iterator<Item = (f64, &String)> {
+        let (codes, names) = &self.flags;
+        codes.iter().copied().zip(names).filter(|_| codes.len() == names.len())
     }
 
     /// The value that a stored number stands for, or NaN. `missing` is the user's marker.

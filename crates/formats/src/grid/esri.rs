@@ -3,12 +3,9 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::axis::Axis;
 use super::description::Description;
-use super::options::GridOptions;
-use super::strips::Block;
-use super::surface::Grid;
-use super::window;
+use super::patch::Block;
+use super::raster::{Raster, Side};
 use crate::error::Result;
 use crate::file::{invalid, invalid_line};
 use crate::number::{self, DecimalMarks};
@@ -41,7 +38,7 @@ pub fn has_header(text: &str) -> bool {
     entries.any(|(keyword, values)| matches!(keyword, "ncols" | "nrows") && values.len() == 1)
 }
 
-pub fn read(path: &Path, text: &str, options: &GridOptions) -> Result<Grid> {
+pub fn read<T>(path: &Path, text: &str, take: impl FnOnce(Raster) -> Result<T>) -> Result<T> {
     let mut marks = DecimalMarks::default();
     let mut parse = |word: &str, line| {
         marks.parse(word, line).ok_or_else(|| invalid_line(path, line, number::complaint(word)))
@@ -56,11 +53,9 @@ pub fn read(path: &Path, text: &str, options: &GridOptions) -> Result<Grid> {
         lines.next();
     }
 
-    let x = header.axis("ncols", "dx", "xllcorner", "xllcenter")?;
-    let mut y = header.axis("nrows", "dy", "yllcorner", "yllcenter")?;
+    let (width, x) = header.side(["ncols", "dx", "xllcorner", "xllcenter"], false)?;
     // The north comes first.
-    y.in_file.reverse();
-    let (width, height) = (x.positions.len(), y.positions.len());
+    let (height, y) = header.side(["nrows", "dy", "yllcorner", "yllcenter"], true)?;
     let markers = Vec::from_iter(header.entries.get("nodata_value").copied());
     // Rows may be wrapped over several lines; if they are not, each line must be a whole row.
     let row_per_line = lines.clone().count() == height;
@@ -86,15 +81,9 @@ pub fn read(path: &Path, text: &str, options: &GridOptions) -> Result<Grid> {
         }
         Ok(values)
     };
-    let grid = window::read(
-        path,
-        [x, y],
-        Description { markers, ..Description::default() },
-        options,
-        &mut block,
-        None,
-    );
-    marks.check(path).and(grid)
+    let description = Description { markers, ..Description::default() };
+    let outcome = take(Raster { sides: [x, y], description, read: &mut block });
+    marks.check(path).and(outcome)
 }
 
 struct Header<'a> {
@@ -118,7 +107,12 @@ impl Header<'_> {
         Ok(())
     }
 
-    fn axis(&self, count: &str, step: &str, corner: &str, centre: &str) -> Result<Axis> {
+    /// The number of samples along a side, and their places.
+    fn side(
+        &self,
+        [count, step, corner, centre]: [&str; 4],
+        is_reversed: bool,
+    ) -> Result<(usize, Side)> {
         let get = |keyword: &str| self.entries.get(keyword).copied();
         let needs = |what: String| invalid(self.path, format!("the header needs {what}"));
         let count = get(count)
@@ -132,7 +126,7 @@ impl Header<'_> {
             (None, Some(centre)) => centre,
             _ => return Err(needs(format!("exactly one of {corner} and {centre}"))),
         };
-        Axis::even(self.path, first, step, count as u64)
+        Ok((count as usize, Side::Even { first, step, count: count as u64, is_reversed }))
     }
 }
 

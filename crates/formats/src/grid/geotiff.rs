@@ -4,13 +4,10 @@ use std::path::Path;
 
 use tiff_reader::{Ifd, TiffFile};
 
-use super::axis::Axis;
 use super::description::Description;
-use super::options::GridOptions;
+use super::patch::Block;
+use super::raster::{Raster, Side};
 use super::sidecar::{self, Affine};
-use super::strips::{Block, Reread};
-use super::surface::Grid;
-use super::window;
 use crate::error::{Error, Result};
 use crate::file::invalid;
 use crate::geotiff_tags::*;
@@ -20,7 +17,7 @@ const SUBFILE_TYPE: u16 = 254;
 const FULL_MASK: u64 = 4;
 const PALETTE: u16 = 3;
 
-pub fn read(path: &Path, options: &GridOptions) -> Result<Grid> {
+pub fn read<T>(path: &Path, take: impl FnOnce(Raster) -> Result<T>) -> Result<T> {
     let file = TiffFile::open(path).map_err(unreadable(path))?;
     let image = Image { path, file: &file, tags: file.ifd(0).map_err(unreadable(path))? };
     let directory = image.tags.tag(KEY_DIRECTORY).and_then(|tag| tag.value.as_u16_slice());
@@ -63,15 +60,8 @@ pub fn read(path: &Path, options: &GridOptions) -> Result<Grid> {
         }
         Ok(values)
     };
-    let reread: Reread = |path, options| read(path, options).map(Grid::into_samples);
-    window::read(
-        path,
-        image.axes(&keys)?,
-        image.description(&keys)?,
-        options,
-        &mut pixels,
-        Some(reread),
-    )
+    let (sides, description) = (image.sides(&keys)?, image.description(&keys)?);
+    take(Raster { sides, description, read: &mut pixels })
 }
 
 struct Image<'a> {
@@ -106,23 +96,29 @@ impl Image<'_> {
 
     fn decoder(&self) -> Result<Decoder> {
         let layout = self.tags.raster_layout().map_err(unreadable(self.path))?;
-        let is_picture = layout.samples_per_pixel != 1
-            || self.tags.photometric_interpretation() == Some(PALETTE);
-        Ok(match (is_picture, layout.sample_format, layout.bits_per_sample) {
-            (false, 1, 8) => decoder!(u8),
-            (false, 1, 16) => decoder!(u16),
-            (false, 1, 32) => decoder!(u32),
-            (false, 1, 64) => decoder!(u64),
-            (false, 2, 8) => decoder!(i8),
-            (false, 2, 16) => decoder!(i16),
-            (false, 2, 32) => decoder!(i32),
-            (false, 2, 64) => decoder!(i64),
-            (false, 3, 16) => decoder!(half::f16, value => value.into()),
-            (false, 3, 32) => decoder!(f32),
-            (false, 3, 64) => decoder!(f64, value => value),
-            _ => {
-                let cause = "this is a picture or has several bands; export one band of numbers";
-                return Err(invalid(self.path, cause));
+        let refuse = |cause: String| Err(invalid(self.path, cause));
+        if layout.samples_per_pixel != 1 {
+            let advice = "export one band of numbers, as with `gdal_translate -b 1`";
+            return refuse(format!("this is a picture or has several bands; {advice}"));
+        }
+        Ok(match (layout.sample_format, layout.bits_per_sample) {
+            // The decoder gives a byte for each of the smaller pixels.
+            (1, 1 | 2 | 4 | 8) => decoder!(u8),
+            (1, 16) => decoder!(u16),
+            (1, 32) => decoder!(u32),
+            (1, 64) => decoder!(u64),
+            (2, 8) => decoder!(i8),
+            (2, 16) => decoder!(i16),
+            (2, 32) => decoder!(i32),
+            (2, 64) => decoder!(i64),
+            (3, 16) => decoder!(half::f16, value => value.into()),
+            (3, 32) => decoder!(f32),
+            (3, 64) => decoder!(f64, value => value),
+            (_, bits) => {
+                return refuse(format!(
+                    "gfq cannot read its kind of numbers, of {bits} bits; convert them, as with \
+                     `gdal_translate -ot Float32`"
+                ));
             }
         })
     }
@@ -143,18 +139,23 @@ impl Image<'_> {
         })
     }
 
-    fn axes(&self, keys: &Keys) -> Result<[Axis; 2]> {
+    fn sides(&self, keys: &Keys) -> Result<[Side; 2]> {
         let path = self.path;
         let (affine, to_centre) = match (sidecar::aux_affine(path)?, self.own_affine()?) {
             (Some(affine), _) => (Some(affine), 0.5),
             (None, Some(own)) => (Some(own), if keys.are_pixels_points() { 0.0 } else { 0.5 }),
             (None, None) => (sidecar::world_affine(path)?, 0.5),
         };
+        let side = |corner: f64, step: f64, count: u32| Side::Even {
+            first: corner + to_centre * step,
+            step,
+            count: count.into(),
+            is_reversed: false,
+        };
         match affine {
-            Some([x, dx, 0.0, y, 0.0, dy]) => Ok([
-                Axis::even(path, x + to_centre * dx, dx, self.tags.width().into())?,
-                Axis::even(path, y + to_centre * dy, dy, self.tags.height().into())?,
-            ]),
+            Some([x, dx, 0.0, y, 0.0, dy]) => {
+                Ok([side(x, dx, self.tags.width()), side(y, dy, self.tags.height())])
+            }
             Some(_) => Err(rotated(path)),
             None => Err(invalid(path, "the image has no coordinates; export it as GeoTIFF")),
         }
@@ -167,6 +168,9 @@ impl Image<'_> {
         let nodata = self.text(GDAL_NODATA).map(|text| sidecar::number(path, "nodata value", text));
         let markers = Vec::from_iter(nodata.transpose()?);
         let mut description = Description { system, heights, markers, ..Description::default() };
+        // An image of one bit has a palette of black and white.
+        description.has_classes = self.tags.photometric_interpretation() == Some(PALETTE)
+            || self.tags.bits_per_sample().is_ok_and(|bits| bits == [1]);
 
         // GDAL keeps a band's properties as `<Item sample="0" role="scale">0.1</Item>`.
         let metadata = format!("<all>{}</all>", self.text(GDAL_METADATA).unwrap_or_default());

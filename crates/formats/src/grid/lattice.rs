@@ -1,49 +1,99 @@
 //! Samples on lines along x and y.
 
+use super::patch::Patch;
 use super::strips::Strips;
 
 #[derive(Clone, Debug)]
 pub enum Samples {
-    /// With x running fastest.
-    Whole(Vec<f64>),
+    Whole(Patch),
     Strips(Box<Strips>),
 }
 
-/// Bilinear between the samples, and continued so beyond the last.
+/// Bilinear between the samples, and continued so beyond the last. Classes are flat in each cell.
 #[derive(Clone, Debug)]
 pub struct Lattice {
-    /// Ascending, at least two along each.
+    /// Ascending. Unless they are of classes, at least two along each.
     pub axes: [Vec<f64>; 2],
+    /// Of classes: the edges of the cells, one more than the samples along each.
+    pub edges: Option<[Vec<f64>; 2]>,
     pub samples: Samples,
 }
 
 impl Lattice {
-    pub fn numbers(&self) -> impl Iterator<Item = f64> + '_ {
-        self.axes.iter().flatten().copied().chain(self.values())
+    /// Where the field has kinks or steps.
+    pub fn lines(&self) -> &[Vec<f64>; 2] {
+        self.edges.as_ref().unwrap_or(&self.axes)
     }
 
-    /// With x running fastest.
-    pub fn values(&self) -> Box<dyn Iterator<Item = f64> + '_> {
-        match &self.samples {
-            Samples::Whole(values) => Box::new(values.iter().copied()),
-            Samples::Strips(strips) => Box::new(strips.scan()),
-        }
+    pub fn numbers(&self) -> impl Iterator<Item = f64> + '_ {
+        let values: Box<dyn Iterator<Item = f64>> = match &self.samples {
+            Samples::Whole(patch) => patch.numbers(),
+            Samples::Strips(strips) => {
+                Box::new(strips.scan().flat_map(|strip| Vec::from_iter(strip.numbers())))
+            }
+        };
+        self.lines().iter().flatten().copied().chain(values)
+    }
+
+    /// The column and row of each missing sample, with x running fastest.
+    pub fn gaps(&self) -> impl Iterator<Item = [usize; 2]> + '_ {
+        let [width, height] = self.axes.each_ref().map(Vec::len);
+        let values: Box<dyn Iterator<Item = f64>> = match &self.samples {
+            Samples::Whole(patch) => {
+                Box::new((0..height).flat_map(move |j| (0..width).map(move |i| patch.get(i, j))))
+            }
+            Samples::Strips(strips) => Box::new(strips.scan().flat_map(Patch::into_samples)),
+        };
+        values.enumerate().filter(|(_, it)| it.is_nan()).map(move |(k, _)| [k % width, k / width])
+    }
+
+    pub fn place(&self, sample: [usize; 2]) -> [f64; 2] {
+        [0, 1].map(|d| self.axes[d][sample[d]])
     }
 
     #[inline]
     pub fn sample(&self, column: usize, row: usize) -> f64 {
         match &self.samples {
-            Samples::Whole(values) => values[row * self.axes[0].len() + column],
+            Samples::Whole(patch) => patch.get(column, row),
             Samples::Strips(strips) => strips.get(column, row),
         }
     }
 
+    /// The sample whose cell holds a place, or is nearest to it.
+    pub fn cell(&self, place: [f64; 2]) -> [usize; 2] {
+        [0, 1].map(|d| match &self.edges {
+            Some(edges) => locate(&edges[d], place[d]).0,
+            None => {
+                let (index, fraction) = locate(&self.axes[d], place[d]);
+                index + usize::from(fraction > 0.5)
+            }
+        })
+    }
+
+    /// The least and greatest value in the cells that a box touches, if they are no more than `most`.
+    pub fn cell_bounds(&self, [x, y]: [[f64; 2]; 2], most: usize) -> Option<[f64; 2]> {
+        let [[west, south], [east, north]] = [0, 1].map(|end| self.cell([x[end], y[end]]));
+        if (west..east + 1).len() * (south..north + 1).len() > most {
+            return None;
+        }
+        let values = (south..=north).flat_map(|j| (west..=east).map(move |i| self.sample(i, j)));
+        let bounds = values.fold([f64::NAN; 2], |[low, high], it| [low.min(it), high.max(it)]);
+        (!bounds[0].is_nan()).then_some(bounds)
+    }
+
     /// Beside a missing sample, the nearest of the other three stands in.
     pub fn at(&self, [x, y]: [f64; 2]) -> f64 {
+        if self.edges.is_some() {
+            let [i, j] = self.cell([x, y]);
+            let value = self.sample(i, j);
+            if !value.is_nan() || self.axes.iter().any(|axis| axis.len() < 2) {
+                return value;
+            }
+        }
         let ((i, s), (j, t)) = (locate(&self.axes[0], x), locate(&self.axes[1], y));
         let sample = |[a, b]: [usize; 2]| self.sample(i + a, j + b);
         let value = blend([0, 1].map(|b| blend([0, 1].map(|a| sample([a, b])), s)), t);
-        if !value.is_nan() {
+        if !value.is_nan() && self.edges.is_none() {
             return value;
         }
         let distance = |[a, b]: &[usize; 2]| libm::hypot(s - *a as f64, t - *b as f64);

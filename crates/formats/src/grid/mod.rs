@@ -1,6 +1,7 @@
 //! A field over x and y from a gridded file, whose format is told by its content.
 
 mod axis;
+mod classes;
 pub(crate) mod description;
 mod esri;
 mod format;
@@ -10,10 +11,14 @@ mod layers;
 mod netcdf;
 mod netcdf_system;
 mod options;
+mod patch;
 pub(crate) mod placement;
+mod raster;
+mod reading;
 pub(crate) mod remarks;
 mod scattered;
 pub(crate) mod sidecar;
+mod source;
 mod strips;
 mod surface;
 #[cfg(test)]
@@ -30,29 +35,11 @@ pub use self::layers::layers;
 pub use self::options::{Classes, GridOptions, Reading};
 pub use self::surface::Grid;
 use crate::error::Result;
-use crate::file;
 
 impl Grid {
     /// Reads XYZ, ESRI ASCII, NetCDF or GeoTIFF.
     pub fn read(path: &Path, options: &GridOptions) -> Result<Self> {
-        let refuse_variable = || match options.variable {
-            Some(_) => Err(file::invalid(path, "this format has no variables; remove `variable`")),
-            None => Ok(()),
-        };
-        // Text has no parts that can be read alone.
-        let whole = || GridOptions { reading: Reading::Whole, ..options.clone() };
-        match Format::of(path)? {
-            Format::NetCdf => file::contain_panics(path, || netcdf::read(path, options)),
-            Format::GeoTiff => {
-                refuse_variable()?;
-                file::contain_panics(path, || geotiff::read(path, options))
-            }
-            Format::Esri(text) => {
-                refuse_variable()?;
-                esri::read(path, &text, &whole())
-            }
-            Format::Table(table) => xyz::read(path, &table, &whole()),
-        }
+        source::read(path, options)
     }
 }
 

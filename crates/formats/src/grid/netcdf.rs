@@ -7,9 +7,8 @@ use netcdf_reader::{NcFile, NcSliceInfo, NcSliceInfoElem, NcType, NcVariable};
 use super::axis::Axis;
 use super::description::{Description, Units};
 use super::options::GridOptions;
-use super::strips::{Block, Reread};
-use super::surface::Grid;
-use super::window;
+use super::patch::Block;
+use super::raster::{Raster, Side};
 use crate::error::Result;
 use crate::file::invalid;
 use crate::netcdf::{self, numbers, text, unreadable, words};
@@ -28,7 +27,11 @@ pub struct Field<'a> {
     pub coordinates: [(usize, &'a NcVariable); 2],
 }
 
-pub fn read(path: &Path, options: &GridOptions) -> Result<Grid> {
+pub fn read<T>(
+    path: &Path,
+    options: &GridOptions,
+    take: impl FnOnce(Raster) -> Result<T>,
+) -> Result<T> {
     let file = netcdf::open(path)?;
     let variables = file.variables().map_err(unreadable(path))?;
     let Field { variable, coordinates } = choose(path, variables, options.variable.as_deref())?;
@@ -70,8 +73,7 @@ pub fn read(path: &Path, options: &GridOptions) -> Result<Grid> {
         let turn = unsigned_turn(variable);
         Ok(stored.iter().map(|&number| if number < 0.0 { number + turn } else { number }).collect())
     };
-    let reread: Reread = |path, options| read(path, options).map(Grid::into_samples);
-    window::read(path, [x, y], description, options, &mut block, Some(reread))
+    take(Raster { sides: [x, y].map(Side::Listed), description, read: &mut block })
 }
 
 fn describe(variable: &NcVariable, units: Units) -> Description {
@@ -86,6 +88,9 @@ fn describe(variable: &NcVariable, units: Units) -> Description {
     for attribute in ["unit", "units", "positive", "standard_name"] {
         description.take_item(attribute, &text(variable, attribute));
     }
+    let unsigned = |code: f64| if code < 0.0 { code + unsigned_turn(variable) } else { code };
+    let codes = numbers(variable, "flag_values").into_iter().map(unsigned).collect();
+    description.take_flags(codes, &text(variable, "flag_meanings"));
     let names = [variable.name.to_lowercase(), words(variable, "long_name")];
     description.values.is_called_depth = names.iter().any(|name| name.contains("depth"));
     description

@@ -56,7 +56,7 @@ pub enum Reading {
     Checked,
     /// Another process has checked it, and found this of [`Grid::has_gaps`](super::Grid::has_gaps). Only such strips are read.
     Trusted(bool),
-    /// These columns and rows.
+    /// The same as `Whole`.
     #[doc(hidden)]
     Only([std::ops::Range<usize>; 2]),
 }

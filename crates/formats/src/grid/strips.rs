@@ -2,15 +2,11 @@
 
 use std::fmt;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
+use std::panic::RefUnwindSafe;
+use std::sync::{Arc, OnceLock};
 
-use super::options::{GridOptions, Reading};
+use super::patch::{self, Block, Patch};
 use crate::error::Result;
-use crate::file::contain_panics;
-
-/// Columns and rows, in the file's order.
-pub type Block = [Range<usize>; 2];
 
 /// A grid is cut into about this many strips...
 const STRIPS: usize = 32;
@@ -27,54 +23,44 @@ fn height(rows: &Range<usize>) -> usize {
     rows.len().div_ceil(STRIPS).max(LEAST_ROWS)
 }
 
-/// Reads the samples of a file, in its own format.
-pub type Reread = fn(&Path, &GridOptions) -> Result<Vec<f64>>;
+/// Opens the files again, and gives the values of a block.
+pub type Reread = Arc<dyn Fn(&Block) -> Result<Patch> + Send + Sync + RefUnwindSafe>;
 
 #[derive(Clone)]
 pub struct Strips {
     reread: Reread,
-    path: PathBuf,
-    options: GridOptions,
     /// Of the file, with both axes ascending.
     block: Block,
-    kept: Vec<OnceLock<Vec<f64>>>,
+    kept: Vec<OnceLock<Patch>>,
 }
 
 impl fmt::Debug for Strips {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "{:?} of {}", self.block, self.path.display())
+        write!(formatter, "strips of {:?}", self.block)
     }
 }
 
 impl Strips {
-    pub fn new(path: PathBuf, options: GridOptions, block: Block, reread: Reread) -> Self {
-        Self {
-            reread,
-            path,
-            options,
-            kept: cut(&block[1]).map(|_| OnceLock::new()).collect(),
-            block,
-        }
+    pub fn new(block: Block, reread: Reread) -> Self {
+        Self { reread, kept: cut(&block[1]).map(|_| OnceLock::new()).collect(), block }
     }
 
     /// The whole file has been checked. If it can no longer be read, its values are missing.
-    fn read(&self, rows: Range<usize>) -> Vec<f64> {
-        let (count, block) = (rows.len() * self.block[0].len(), [self.block[0].clone(), rows]);
-        let options = GridOptions { reading: Reading::Only(block), ..self.options.clone() };
-        let values = contain_panics(&self.path, || (self.reread)(&self.path, &options));
-        values.ok().filter(|values| values.len() == count).unwrap_or_else(|| vec![f64::NAN; count])
+    fn read(&self, rows: Range<usize>) -> Patch {
+        let block = [self.block[0].clone(), rows];
+        (self.reread)(&block).unwrap_or_else(|_| Patch::holding(patch::size(&block), [].iter()))
     }
 
     pub fn get(&self, column: usize, row: usize) -> f64 {
-        let ([columns, rows], height) = (&self.block, height(&self.block[1]));
+        let (rows, height) = (&self.block[1], height(&self.block[1]));
         let first = rows.start + row / height * height;
         let strip =
             self.kept[row / height].get_or_init(|| self.read(first..rows.end.min(first + height)));
-        strip[row % height * columns.len() + column]
+        strip.get(column, row % height)
     }
 
-    /// All samples, with x running fastest. None is kept.
-    pub fn scan(&self) -> impl Iterator<Item = f64> + '_ {
-        cut(&self.block[1]).flat_map(|rows| self.read(rows))
+    /// All strips in order. None is kept.
+    pub fn scan(&self) -> impl Iterator<Item = Patch> + '_ {
+        cut(&self.block[1]).map(|rows| self.read(rows))
     }
 }

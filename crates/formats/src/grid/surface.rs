@@ -1,12 +1,16 @@
 //! A grid once it has been read.
 
-use super::lattice::{Lattice, Samples};
+use super::lattice::Lattice;
 use super::remarks::Remarks;
 use super::scattered::Scattered;
 use super::warped::Warped;
 use crate::system::System;
 
+/// Bounds are not worth finding over more pixels than this.
+const MOST_PIXELS: usize = 4096;
+
 /// The samples that a domain needs: linear between them, and continued so beyond the last.
+/// A map of [classes](Self::has_classes) is flat within each pixel.
 #[derive(Clone, Debug)]
 pub struct Grid {
     pub(super) surface: Surface,
@@ -14,6 +18,7 @@ pub struct Grid {
     /// Of a partial grid: the edges of its outer cells, in the coordinates of its lattice.
     pub(super) extent: Option<[[f64; 2]; 2]>,
     pub(super) has_gaps: bool,
+    pub(super) has_whole_numbers: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -29,10 +34,33 @@ impl Grid {
         self.has_gaps
     }
 
-    pub(super) fn into_samples(self) -> Vec<f64> {
-        match self.surface {
-            Surface::Lattice(Lattice { samples: Samples::Whole(values), .. }) => values,
-            _ => Vec::new(),
+    /// Whether the value at a place is that of its pixel, because the caller or the file says that
+    /// the numbers are classes.
+    pub fn has_classes(&self) -> bool {
+        match &self.surface {
+            Surface::Lattice(lattice) | Surface::Warped(Warped { lattice, .. }) => {
+                lattice.edges.is_some()
+            }
+            Surface::Scattered(_) => false,
+        }
+    }
+
+    /// Whether all samples around the domain are whole numbers and unconverted, as codes of classes are.
+    /// A [trusted](super::Reading::Trusted) grid has not seen them, and says no.
+    pub fn has_whole_numbers(&self) -> bool {
+        self.has_whole_numbers
+    }
+
+    /// Of classes: the least and greatest value in a box of the domain, unless its pixels are very many.
+    pub fn class_bounds(&self, ranges: [[f64; 2]; 2]) -> Option<[f64; 2]> {
+        match &self.surface {
+            Surface::Lattice(lattice) if self.has_classes() => {
+                lattice.cell_bounds(ranges, MOST_PIXELS)
+            }
+            Surface::Warped(warped) if self.has_classes() => {
+                warped.lattice.cell_bounds(warped.ranges_in_file(ranges), MOST_PIXELS)
+            }
+            _ => None,
         }
     }
 
@@ -45,11 +73,11 @@ impl Grid {
         }
     }
 
-    /// The places of the samples along x and along y. Where they do not lie on such lines, these are
-    /// lines of the same spacing.
+    /// The places of the samples along x and along y, or for classes the edges of the pixels. Where
+    /// they do not lie on such lines, these are lines of the same spacing.
     pub fn axes(&self) -> [&[f64]; 2] {
         let axes = match &self.surface {
-            Surface::Lattice(lattice) => &lattice.axes,
+            Surface::Lattice(lattice) => lattice.lines(),
             Surface::Warped(warped) => &warped.axes,
             Surface::Scattered(scattered) => &scattered.axes,
         };
@@ -63,6 +91,13 @@ impl Grid {
             Surface::Warped(warped) => warped.at([x, y]),
             Surface::Scattered(scattered) => scattered.at([x, y]),
         }
+    }
+
+    /// The value at a node of a mesh. `inside` is a place just within its element, and decides
+    /// between the classes on either side of a pixel's edge.
+    pub fn at_node(&self, place: [f64; 2], inside: [f64; 2]) -> f64 {
+        let [x, y] = if self.has_classes() { inside } else { place };
+        self.at(x, y)
     }
 
     /// Whether a partial grid has a value at a place in the domain.

@@ -20,16 +20,16 @@ pub struct Census {
     /// The first that often marks a gap.
     marker: Option<f64>,
     pub has_gaps: bool,
+    pub has_fractions: bool,
 }
 
 impl Census {
-    /// Unpacks stored numbers, and counts them.
-    pub fn take(&mut self, values: &mut [f64], description: &Description, options: &GridOptions) {
+    pub fn count(&mut self, values: &[f64], options: &GridOptions) {
         for value in values {
-            *value = description.unpacked(*value, options.missing);
             self.balance += f64::from(*value > 0.0) - f64::from(*value < 0.0);
             self.marker = self.marker.or(USUAL_MARKERS.contains(value).then_some(*value));
             self.has_gaps |= value.is_nan() && options.fill.is_none();
+            self.has_fractions = self.has_fractions || value.fract().abs() > 0.0;
         }
     }
 }
@@ -43,7 +43,8 @@ pub fn convert(
     remarks: &mut Remarks,
 ) -> Result<()> {
     let mut census = Census::default();
-    census.take(values, description, options);
+    values.iter_mut().for_each(|it| *it = description.unpacked(*it, options.missing));
+    census.count(values, options);
     scale(values, factor(path, &census, description, options, remarks)?, options);
     Ok(())
 }

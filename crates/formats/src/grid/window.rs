@@ -1,179 +1,182 @@
-//! The part of a raster that a domain needs, and the checks that all formats share.
+//! The part of a raster that a domain needs.
 
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::axis::{Axis, COVERAGE_SLACK};
 use super::description::{Description, Units};
-use super::lattice::{Lattice, Samples};
-use super::options::{GridOptions, Reading};
-use super::placement::{ASK_FOR_ORIGIN, Placement, fits_globe, missing_at, rounded};
+use super::lattice::locate;
+use super::options::GridOptions;
+use super::patch::Block;
+use super::placement::{ASK_FOR_ORIGIN, Placement, fits_globe, rounded};
+use super::raster::Side;
 use super::remarks::Remarks;
 use super::sidecar;
-use super::strips::{self, Block, Reread, Strips};
-use super::surface::{Grid, Surface};
-use super::values::{self, Census};
-use super::warped::Warped;
 use crate::error::{Error, Result};
 use crate::file::invalid;
 
 /// 8192 by 8192, or half a gibibyte.
 const MOST_SAMPLES: usize = 1 << 26;
 
-/// Gives the stored numbers of a block, x fastest.
-pub type ReadBlock<'a> = dyn FnMut(Block, &Description) -> Result<Vec<f64>> + 'a;
-
-/// A reader states its axes and what it knows. Without `reread` it must read the whole.
-pub fn read(
-    path: &Path,
-    mut axes: [Axis; 2],
-    mut description: Description,
-    options: &GridOptions,
-    read: &mut ReadBlock,
-    reread: Option<Reread>,
-) -> Result<Grid> {
-    let (mut remarks, extent) = (Remarks::default(), axes.each_ref().map(Axis::ends));
-    sidecar::complete(path, &mut description, options, &mut remarks)?;
-    let hints = (extent, has_arc_spacing(&axes));
-    let mut placement = Placement::of(path, &description, hints, options, &mut remarks)?;
-    if placement.meridian.is_some() {
-        axes[0].wrap_around(placement.in_file(path, options.window)?[0]);
-        let [west, east] = axes[0].ends();
-        placement.turn_towards((west + east) / 2.0);
-    }
-    if description.may_lack_lines {
-        axes.iter_mut().for_each(Axis::mark_absent_lines);
-    }
-    // From here on, the axes and the window are in the same coordinates.
-    let mut window = if placement.is_projected() {
-        placement.in_file(path, options.window)?
-    } else {
-        for (d, axis) in axes.iter_mut().enumerate() {
-            axis.positions.iter_mut().for_each(|it| *it = placement.to_domain([*it; 2])[d]);
-        }
-        options.window
-    };
-    let edges = axes.each_ref().map(Axis::extent);
-    let shared = [0, 1].map(|d| [window[d][0].max(edges[d][0]), window[d][1].min(edges[d][1])]);
-    let is_partial = !(0..2).all(|d| axes[d].covers(window[d]));
-    if is_partial && options.is_partial && shared.iter().all(|[low, high]| low < high) {
-        window = shared;
-    } else if is_partial {
-        let is_unstated = description.units == Units::Unstated && description.system.is_none();
-        return Err(falls_short(
-            path,
-            &axes,
-            window,
-            &placement,
-            is_unstated && fits_globe(extent),
-        ));
-    }
-
-    let around = [0, 1].map(|d| axes[d].around(window[d]));
-    check_size(path, &around)?;
-    let mut census = Census::default();
-    let mut unpacked = |block: &Block, census: &mut Census| {
-        let mut values = gather(&axes, block, &description, read)?;
-        census.take(&mut values, &description, options);
-        Result::Ok(values)
-    };
-    let mut values = Vec::new();
-    match &options.reading {
-        Reading::Whole => values = unpacked(&around, &mut census)?,
-        Reading::Only(block) => values = unpacked(block, &mut Census::default())?,
-        Reading::Checked => {
-            for rows in strips::cut(&around[1]) {
-                unpacked(&[around[0].clone(), rows], &mut census)?;
-            }
-        }
-        &Reading::Trusted(has_gaps) => census.has_gaps = has_gaps,
-    }
-    values::scale(
-        &mut values,
-        values::factor(path, &census, &description, options, &mut remarks)?,
-        options,
-    );
-
-    // Cells wholly outside the domain may be missing: the field then ends as at a file's edge.
-    let (has_gaps, mut block) = (census.has_gaps, around.clone());
-    if has_gaps && !placement.is_projected() {
-        block = [0, 1].map(|d| axes[d].within(window[d]));
-        let mut places = around[1].clone().flat_map(|j| around[0].clone().map(move |i| [i, j]));
-        values.retain(|_| {
-            places.next().is_some_and(|[i, j]| block[0].contains(&i) && block[1].contains(&j))
-        });
-    }
-    let samples = match (&options.reading, reread) {
-        (Reading::Whole | Reading::Only(_), _) | (_, None) => Samples::Whole(values),
-        (_, Some(reread)) => Samples::Strips(Box::new(Strips::new(
-            path.into(),
-            options.clone(),
-            block.clone(),
-            reread,
-        ))),
-    };
-    let lattice =
-        Lattice { axes: [0, 1].map(|d| axes[d].positions[block[d].clone()].to_vec()), samples };
-    let checks = has_gaps && !matches!(options.reading, Reading::Trusted(_));
-    let surface = if placement.is_projected() && !matches!(options.reading, Reading::Only(_)) {
-        Surface::Warped(Warped::new(path, lattice, placement, options.window, checks)?)
-    } else if let Some(k) = checks.then(|| lattice.values().position(f64::is_nan)).flatten() {
-        let [x, y] = &lattice.axes;
-        return Err(missing_at(path, placement.describe([x[k % x.len()], y[k / x.len()]])));
-    } else {
-        Surface::Lattice(lattice)
-    };
-    // A side that falls short only by rounding reaches the domain's.
-    let reach = |d: usize| {
-        let slack = COVERAGE_SLACK * (axes[d].positions[1] - axes[d].positions[0]);
-        [edges[d][0] - slack, edges[d][1] + slack]
-    };
-    Ok(Grid { surface, remarks, extent: is_partial.then(|| [0, 1].map(reach)), has_gaps })
+/// A raster placed on the domain, before any sample is read. All layers of a file share one.
+pub struct Window {
+    /// For messages.
+    pub path: PathBuf,
+    /// In the domain's coordinates, unless the placement is a projection.
+    pub axes: [Axis; 2],
+    pub description: Description,
+    pub options: GridOptions,
+    pub placement: Placement,
+    pub remarks: Remarks,
+    /// The part of the domain that the raster covers, in the coordinates of the axes.
+    ranges: [[f64; 2]; 2],
+    /// The samples between which that is interpolated.
+    pub around: Block,
+    /// Of a partial grid: the edges of its outer cells.
+    pub extent: Option<[[f64; 2]; 2]>,
 }
 
-fn check_size(path: &Path, [columns, rows]: &Block) -> Result<()> {
-    let (width, height) = (columns.len(), rows.len());
-    if width.saturating_mul(height) <= MOST_SAMPLES {
-        return Ok(());
+impl Window {
+    /// Takes in the files beside `path`.
+    pub fn of_file(
+        path: &Path,
+        [x, y]: [Side; 2],
+        mut description: Description,
+        options: &GridOptions,
+    ) -> Result<Self> {
+        let (axes, mut remarks) = ([x.into_axis(path)?, y.into_axis(path)?], Remarks::default());
+        sidecar::complete(path, &mut description, options, &mut remarks)?;
+        let window = Self::new(path, axes, description, options, remarks)?;
+        window.check_size(usize::MAX).map(|()| window)
     }
-    let cause = format!(
-        "the domain spans {width} by {height} samples, more than the limit of \
-         {MOST_SAMPLES}; resample the grid more coarsely"
-    );
-    Err(invalid(path, cause))
+
+    pub fn new(
+        path: &Path,
+        mut axes: [Axis; 2],
+        description: Description,
+        options: &GridOptions,
+        mut remarks: Remarks,
+    ) -> Result<Self> {
+        let ends = axes.each_ref().map(Axis::ends);
+        let is_single = axes.each_ref().map(|axis| axis.positions.len() == 1);
+        let mut placement = if is_single == [true; 2] {
+            // One value holds everywhere, so its place need not be found on the domain.
+            let (nothing, plain) = (Description::default(), GridOptions::default());
+            Placement::of(path, &nothing, (ends, false), &plain, &mut Remarks::default())?
+        } else {
+            Placement::of(
+                path,
+                &description,
+                (ends, has_arc_spacing(&axes)),
+                options,
+                &mut remarks,
+            )?
+        };
+        remarks.notes.extend(single_note(is_single, ends));
+        if placement.meridian.is_some() && !is_single[0] {
+            axes[0].wrap_around(placement.in_file(path, options.window)?[0]);
+            let [west, east] = axes[0].ends();
+            placement.turn_towards((west + east) / 2.0);
+        }
+        if description.may_lack_lines {
+            axes.iter_mut().for_each(Axis::mark_absent_lines);
+        }
+        // From here on, the axes and the ranges are in the same coordinates.
+        let mut ranges = if placement.is_projected() {
+            placement.in_file(path, options.window)?
+        } else {
+            for (d, axis) in axes.iter_mut().enumerate() {
+                axis.positions.iter_mut().for_each(|it| *it = placement.to_domain([*it; 2])[d]);
+            }
+            options.window
+        };
+        for d in (0..2).filter(|&d| is_single[d]) {
+            let [low, high] = ranges[d];
+            let positions = vec![low, if high > low { high } else { low + 1.0 }];
+            axes[d] = Axis { positions, in_file: vec![Some(0); 2] };
+        }
+        let edges = axes.each_ref().map(Axis::extent);
+        let shared = [0, 1].map(|d| [ranges[d][0].max(edges[d][0]), ranges[d][1].min(edges[d][1])]);
+        let is_partial = !(0..2).all(|d| axes[d].covers(ranges[d]));
+        if is_partial && options.is_partial && shared.iter().all(|[low, high]| low < high) {
+            ranges = shared;
+        } else if is_partial {
+            let is_unstated = description.units == Units::Unstated && description.system.is_none();
+            let may_be_degrees = is_unstated && fits_globe(ends);
+            return Err(falls_short(path, &axes, ranges, &placement, may_be_degrees));
+        }
+        // A side that falls short only by rounding reaches the domain's.
+        let reach = |d: usize| {
+            let slack = COVERAGE_SLACK * (axes[d].positions[1] - axes[d].positions[0]);
+            [edges[d][0] - slack, edges[d][1] + slack]
+        };
+        Ok(Self {
+            path: path.into(),
+            around: [0, 1].map(|d| axes[d].around(ranges[d])),
+            extent: is_partial.then(|| [0, 1].map(reach)),
+            options: options.clone(),
+            axes,
+            description,
+            placement,
+            remarks,
+            ranges,
+        })
+    }
+
+    /// The files hold at most `held` of the samples around the domain.
+    pub fn check_size(&self, held: usize) -> Result<()> {
+        let [width, height] = self.around.each_ref().map(Range::len);
+        if width.saturating_mul(height).min(held) <= MOST_SAMPLES {
+            return Ok(());
+        }
+        let cause = format!(
+            "the domain spans {width} by {height} samples, more than the limit of \
+             {MOST_SAMPLES}; resample the grid more coarsely"
+        );
+        Err(invalid(&self.path, cause))
+    }
+
+    pub fn has_classes(&self) -> bool {
+        self.options.classes.is_some() || self.description.has_classes
+    }
+
+    /// The samples whose own cells reach into the domain. To be blended, they are at least two.
+    pub fn within(&self) -> Block {
+        [0, 1].map(|d| {
+            let (axis, around) = (&self.axes[d], &self.around[d]);
+            if !self.has_classes() {
+                return axis.within(self.ranges[d]);
+            }
+            let [(low, before), (high, after)] =
+                self.ranges[d].map(|end| locate(&axis.positions, end));
+            let first = low + usize::from(before > 0.5 - COVERAGE_SLACK);
+            let last = high + usize::from(after > 0.5 + COVERAGE_SLACK);
+            first.max(around.start)..(last.max(first) + 1).min(around.end)
+        })
+    }
+
+    /// The edges of the cells of a block.
+    pub fn edges(&self, block: &Block) -> [Vec<f64>; 2] {
+        [0, 1].map(|d| {
+            let (positions, [low, high]) = (&self.axes[d].positions, self.axes[d].extent());
+            let edge = |k: usize| match k {
+                0 => low,
+                _ if k == positions.len() => high,
+                _ => positions[k - 1].midpoint(positions[k]),
+            };
+            (block[d].start..=block[d].end).map(edge).collect()
+        })
+    }
 }
 
-/// The stored numbers of some samples, with both axes ascending.
-fn gather(
-    axes: &[Axis; 2],
-    [columns, rows]: &Block,
-    description: &Description,
-    read: &mut ReadBlock,
-) -> Result<Vec<f64>> {
-    let (width, height) = (columns.len(), rows.len());
-    // Pairs of a sample's place in the result and in a stretch of the file.
-    let pairs = |axis: &Axis, samples: &Range<usize>, stretch: &Range<usize>| {
-        let held = axis.in_file[samples.clone()].iter().enumerate();
-        let held =
-            held.filter_map(|(k, index)| Some((k, index.filter(|it| stretch.contains(it))?)));
-        Vec::from_iter(held.map(|(k, index)| (k, index - stretch.start)))
-    };
-    let mut values = Vec::new();
-    for across in axes[0].stretches(columns.clone()) {
-        for down in axes[1].stretches(rows.clone()) {
-            let stored = read([across.clone(), down.clone()], description)?;
-            // Claimed only once data have arrived, so that a false header claims no memory.
-            values.resize(width * height, f64::NAN);
-            let along_x = pairs(&axes[0], columns, &across);
-            for (j, row) in pairs(&axes[1], rows, &down) {
-                for &(i, column) in &along_x {
-                    values[j * width + i] = stored[row * across.len() + column];
-                }
-            }
-        }
-    }
-    values.resize(width * height, f64::NAN);
-    Ok(values)
+fn single_note(is_single: [bool; 2], ends: [[f64; 2]; 2]) -> Option<String> {
+    let [x, y] = ends.map(|[position, _]| rounded(position));
+    Some(match is_single {
+        [true, true] => format!("it has one point, ({x}, {y}), whose value holds everywhere"),
+        [true, false] => format!("it has one column, at {x}, so it is the same all along x"),
+        [false, true] => format!("it has one row, at {y}, so it is the same all along y"),
+        [false, false] => return None,
+    })
 }
 
 fn falls_short(

@@ -6,9 +6,8 @@ use super::axis::Axis;
 use super::description::{Description, Units};
 use super::lattice::locate;
 use super::options::GridOptions;
-use super::strips::Block;
-use super::surface::{Grid, Surface};
-use super::{scattered, window};
+use super::patch::Block;
+use super::raster::{Contents, Raster, Side};
 use crate::error::Result;
 use crate::table::{Column, Table};
 use crate::unit::Quantity;
@@ -69,7 +68,12 @@ pub fn units(table: &Table, columns: [usize; 2], named: Units) -> Result<Units> 
     }
 }
 
-pub fn read(path: &Path, table: &Table, options: &GridOptions) -> Result<Grid> {
+pub(super) fn read<T>(
+    path: &Path,
+    table: &Table,
+    options: &GridOptions,
+    take: impl FnOnce(Contents) -> Result<T>,
+) -> Result<T> {
     let (columns, named) = coordinate_columns(table)
         .ok_or_else(|| table.ask("a grid needs three columns, or a header that names x and y"))?;
     let column = value_column(table, columns, options)?;
@@ -80,13 +84,7 @@ pub fn read(path: &Path, table: &Table, options: &GridOptions) -> Result<Grid> {
     let description =
         Description { units, values: stated, may_lack_lines: true, ..Description::default() };
     let Some([x, y]) = grid_lines([xs, ys]).filter(|_| !options.is_scattered) else {
-        let (scattered, remarks) = scattered::read(path, [xs, ys], values, description, options)?;
-        return Ok(Grid {
-            surface: Surface::Scattered(Box::new(scattered)),
-            remarks,
-            extent: None,
-            has_gaps: false,
-        });
+        return take(Contents::Points([xs, ys, values], description));
     };
 
     let mut block = |[columns, rows]: Block, _: &Description| {
@@ -107,7 +105,7 @@ pub fn read(path: &Path, table: &Table, options: &GridOptions) -> Result<Grid> {
         Ok(samples)
     };
     let axes = [Axis::new(path, x.clone())?, Axis::new(path, y.clone())?];
-    window::read(path, axes, description, options, &mut block, None)
+    take(Contents::Raster(Raster { sides: axes.map(Side::Listed), description, read: &mut block }))
 }
 
 pub fn named_columns(table: &Table) -> Option<([usize; 2], Units)> {
