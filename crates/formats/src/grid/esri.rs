@@ -38,6 +38,13 @@ pub fn has_header(text: &str) -> bool {
     entries.any(|(keyword, values)| matches!(keyword, "ncols" | "nrows") && values.len() == 1)
 }
 
+/// Whether the start of a text holds a whole header, and more after it than a broken line of one.
+pub fn goes_past_header(start: &str) -> bool {
+    let from_header = lines(start).skip_while(|(_, line)| entry(line).is_none());
+    let rest = from_header.skip_while(|(_, line)| entry(line).is_some());
+    has_header(start) && rest.flat_map(|(_, line)| words(line)).nth(3).is_some()
+}
+
 pub fn read<T>(path: &Path, text: &str, take: impl FnOnce(Raster) -> Result<T>) -> Result<T> {
     let mut marks = DecimalMarks::default();
     let mut parse = |word: &str, line| {

@@ -6,8 +6,10 @@ pub(crate) mod description;
 mod esri;
 mod format;
 mod geotiff;
+mod joining;
 mod lattice;
 mod layers;
+mod likeness;
 mod netcdf;
 mod netcdf_system;
 mod options;
@@ -23,12 +25,13 @@ mod strips;
 mod surface;
 #[cfg(test)]
 mod tests;
+mod tiles;
 pub(crate) mod values;
 mod warped;
 mod window;
 pub(crate) mod xyz;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(crate) use self::format::Format;
 pub use self::layers::layers;
@@ -40,6 +43,13 @@ impl Grid {
     /// Reads XYZ, ESRI ASCII, NetCDF or GeoTIFF.
     pub fn read(path: &Path, options: &GridOptions) -> Result<Self> {
         source::read(path, options)
+    }
+
+    /// Reads tiles whose samples lie on one even lattice, as if they were one file.
+    ///
+    /// Where they overlap, the last that has a value counts. What lies between them is missing.
+    pub fn read_tiles(paths: &[PathBuf], options: &GridOptions) -> Result<Self> {
+        tiles::read(paths, options)
     }
 }
 

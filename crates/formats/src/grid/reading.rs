@@ -37,7 +37,7 @@ impl Window {
         let legend = Legend::of(path, description, options, &mut remarks)?;
         let reading = if refetch.is_some() { &options.reading } else { &Reading::Whole };
         let is_cropped = |has_gaps| !placement.is_projected() && (has_gaps || self.has_classes());
-        let needed = if is_cropped(false) { self.within() } else { around.clone() };
+        let needed = if is_cropped(false) { self.within(false) } else { around.clone() };
 
         let mut unlisted = Unlisted::default();
         let mut counted = |block: &Block, census: &mut Census| {
@@ -68,7 +68,7 @@ impl Window {
         }
 
         // Cells wholly outside the domain may be missing: the field then ends as at a file's edge.
-        let block = if is_cropped(has_gaps) { self.within() } else { needed.clone() };
+        let block = if is_cropped(has_gaps) { self.within(has_gaps) } else { needed.clone() };
         let own = options.clone();
         let scaled = move |mut patch: Patch| {
             values::scale(&mut patch.values, factor, &own);

@@ -13,7 +13,7 @@ use super::surface::{Grid, Surface};
 use super::window::Window;
 use super::{esri, geotiff, netcdf, scattered, xyz};
 use crate::error::{Error, Result};
-use crate::file::{contain_panics, invalid};
+use crate::file::{self, contain_panics, invalid};
 
 /// Lends the contents of a file to `take`, and tells it whether their parts can be read alone.
 pub fn open<T>(
@@ -35,6 +35,21 @@ pub fn open<T>(
         }
         Format::Table(table) => xyz::read(path, &table, options, |it| take(it, false)),
     }
+}
+
+/// The same for a `take` that reads no samples, so that the start of an ESRI grid is enough.
+pub fn open_header<T>(
+    path: &Path,
+    options: &GridOptions,
+    take: impl FnOnce(Contents, bool) -> Result<T>,
+) -> Result<T> {
+    file::require_data(path)?;
+    let head = String::from_utf8(file::open_with_head(path)?.1).unwrap_or_default();
+    if head.is_ascii() && !head.contains('\0') && esri::goes_past_header(&head) {
+        check_options(path, &Format::Esri(String::new()), options)?;
+        return esri::read(path, &head, |raster| take(Contents::Raster(raster), false));
+    }
+    open(path, options, take)
 }
 
 /// Refuses what a format cannot apply.

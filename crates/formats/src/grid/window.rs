@@ -17,6 +17,8 @@ use crate::file::invalid;
 
 /// 8192 by 8192, or half a gibibyte.
 const MOST_SAMPLES: usize = 1 << 26;
+/// A domain that ends within this fraction of a cell from its edge does not need the next one.
+const EDGE_SLACK: f64 = 1e-6;
 
 /// A raster placed on the domain, before any sample is read. All layers of a file share one.
 pub struct Window {
@@ -141,7 +143,9 @@ impl Window {
     }
 
     /// The samples whose own cells reach into the domain. To be blended, they are at least two.
-    pub fn within(&self) -> Block {
+    /// Beside gaps, a cell that reaches in only by the rounding of a header does not count.
+    pub fn within(&self, has_gaps: bool) -> Block {
+        let slack = if has_gaps { COVERAGE_SLACK } else { EDGE_SLACK };
         [0, 1].map(|d| {
             let (axis, around) = (&self.axes[d], &self.around[d]);
             if !self.has_classes() {
@@ -149,8 +153,8 @@ impl Window {
             }
             let [(low, before), (high, after)] =
                 self.ranges[d].map(|end| locate(&axis.positions, end));
-            let first = low + usize::from(before > 0.5 - COVERAGE_SLACK);
-            let last = high + usize::from(after > 0.5 + COVERAGE_SLACK);
+            let first = low + usize::from(before > 0.5 - slack);
+            let last = high + usize::from(after > 0.5 + slack);
             first.max(around.start)..(last.max(first) + 1).min(around.end)
         })
     }
