@@ -123,7 +123,8 @@ pub fn join(
         let own = span.step().unwrap_or(step);
         if (own - step).abs() * (span.count - 1).max(1) as f64 > slack(span) {
             let (own, step, model) = (own as f32, step as f32, model.display());
-            let cause = format!("its spacing along {direction} is {own}, but that of {model} is {step}");
+            let cause =
+                format!("its spacing along {direction} is {own}, but that of {model} is {step}");
             return Err(unlike(path, &cause));
         }
     }
@@ -138,7 +139,9 @@ pub fn join(
         let shift = (steps - steps.round()).abs();
         if shift * step > slack(span).max(slack(before)) {
             let other = other.display();
-            let cause = format!("its samples lie {shift:.2} of a spacing beside those of {other} along {direction}");
+            let cause = format!(
+                "its samples lie {shift:.2} of a spacing beside those of {other} along {direction}"
+            );
             return Err(unlike(path, &cause));
         }
         // Capped far above what an axis may have.

@@ -19,7 +19,10 @@ pub fn merge(
 ) -> Result<()> {
     let refuse = |what: &str, [theirs, its]: [String; 2], advice: &str| {
         let first = first.display();
-        Err(invalid(path, format!("its {what} is {its}, but that of {first} is {theirs}; {advice}")))
+        Err(invalid(
+            path,
+            format!("its {what} is {its}, but that of {first} is {theirs}; {advice}"),
+        ))
     };
     let both = [&*whole, &own];
     let or_unstated = |text: Option<String>| text.unwrap_or("not stated".into());
@@ -52,7 +55,11 @@ pub fn merge(
     let are_down = both.map(|it| it.values.is_down.or(it.heights.is_down) == Some(true));
     if are_down[0] != are_down[1] {
         let names = are_down.map(|is_down| if is_down { "down" } else { "up" }.into());
-        return refuse("positive direction", names, "turn its values, as with `gdal_calc.py --calc=-A`");
+        return refuse(
+            "positive direction",
+            names,
+            "turn its values, as with `gdal_calc.py --calc=-A`",
+        );
     }
     if both.iter().all(|it| it.class_names().next().is_some()) && whole.flags != own.flags {
         let names = both.map(|it| format!("{:?}", Vec::from_iter(it.class_names())));

@@ -1,5 +1,8 @@
 //! Every fixture holds the bed x + 2y on 4 by 3 cells that cover [10, 18] by [20, 26].
 
+mod classes;
+mod tiles;
+
 use std::io::Cursor;
 
 use approx::assert_abs_diff_eq;

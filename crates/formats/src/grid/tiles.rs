@@ -53,7 +53,8 @@ pub fn read(paths: &[PathBuf], options: &GridOptions) -> Result<Grid> {
     let (mosaic, have_parts) = Mosaic::survey(Path::new(&name), paths, options)?;
     let (mosaic, mut clashes) = (Arc::new(mosaic), Clashes::default());
     let later = mosaic.clone();
-    let refetch: Reread = Arc::new(move |block: &Block| later.fetch(block, &mut Clashes::default()));
+    let refetch: Reread =
+        Arc::new(move |block: &Block| later.fetch(block, &mut Clashes::default()));
     let mut fetch = |block: &Block| mosaic.fetch(block, &mut clashes);
     let mut grid = mosaic.window.read(&mut fetch, have_parts.then_some(refetch))?;
     if let Clashes { count, largest, first: Some(first) } = clashes {
