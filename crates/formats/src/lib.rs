@@ -21,6 +21,7 @@ pub mod date;
 pub mod digits;
 mod error;
 mod file;
+pub mod foreign;
 mod frame;
 pub mod geotiff_out;
 mod geotiff_tags;

@@ -7,6 +7,7 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::file::{self, invalid};
 use crate::error::Result;
+use crate::foreign::format::Foreign;
 
 const DATA_LIMIT: u64 = 1 << 30;
 /// Some DOS programs end a file with this.
@@ -58,6 +59,9 @@ pub fn read(path: &Path, limit: u64) -> Result<String> {
 /// Reads a table or a grid, whose absence is `Error::Missing`.
 pub(super) fn read_data(path: &Path) -> Result<String> {
     file::require_data(path)?;
+    if let Some(format) = Foreign::of(path)? {
+        return Err(format.refusal(path));
+    }
     read(path, DATA_LIMIT)
 }
 
