@@ -1,24 +1,23 @@
 //! The map system that a NetCDF file states.
 
-use netcdf_reader::{NcFile, NcVariable};
+use netcdf_reader::{NcAttribute, NcFile, NcVariable};
 
 use super::description::{Description, Units};
 use crate::netcdf::{numbers, text, words};
 use crate::system::{System, cf};
 use crate::unit::Stated;
 
-/// Attributes in which programs keep a whole system, the most telling first.
-const SYSTEM_ATTRIBUTES: [&str; 9] = [
-    "crs_wkt",
-    "spatial_ref",
-    "esri_pe_string",
-    "epsg_code",
-    "EPSG_code",
-    "crs",
-    "proj4",
-    "proj4_params",
-    "proj4text",
+/// Attributes in which programs keep a whole system, the most telling first, in any case.
+#[rustfmt::skip]
+const SYSTEM_ATTRIBUTES: &[&str] = &[
+    "crs_wkt", "spatial_ref", "esri_pe_string", "wkt", "epsg_code", "epsg", "crs", "proj4",
+    "proj4_params", "proj4text", "proj4string", "proj4_string", "proj4_str", "proj_string",
+    "proj_params", "spatial_proj4", "gdal_projection", "pyproj_srs", "srs", "proj", "projection",
+    "map_projection", "coordinate_reference_system",
 ];
+
+/// A system, or the text that could not be read as one.
+type Statement = Result<(System, Stated), String>;
 
 /// Adds it to the description of a variable, which already has the unit of the coordinates.
 pub fn add(
@@ -27,34 +26,97 @@ pub fn add(
     all: &[NcVariable],
     description: &mut Description,
 ) {
-    system(file, variable, all, description.units)
-        .into_iter()
-        .for_each(|it| description.set_system(it));
+    let is_along = |it: &&NcVariable| matches!(&it.dimensions[..], [own] if variable.dimensions.iter().any(|d| d.name == own.name));
+    let coordinates = Vec::from_iter(all.iter().filter(is_along));
+    let has = |name| coordinates.iter().any(|it| words(it, "standard_name") == name);
+    let is_rotated = has("grid_longitude") || coordinates.iter().any(|it| it.name == "rlon");
+
+    let (mapping, units) = (mapping(variable, &coordinates, all), description.units);
+    let mut statements = Vec::new();
+    if let Some(mapping) = mapping {
+        statements.extend(whole(&mapping.attributes, units));
+        statements.extend(by_parameters(mapping, units).map(Ok));
+    }
+    // A general remark such as `crs = "WGS84"` does not stand in for a mapping of degrees.
+    if statements.is_empty() || units != Units::Degrees {
+        statements.extend(whole(&variable.attributes, units));
+        statements.extend(whole(file.global_attributes().unwrap_or_default(), units));
+    }
+    // One that gfq can project goes before one of which it knows only the name.
+    let rank = |it: &Statement| match it {
+        Ok((system, _)) if is_rotated && !system.is_rotated() => 3,
+        Ok((system, _)) if system.unit().is_none() && units != Units::Degrees => 3,
+        Ok((system, _)) => usize::from(system.to_degrees().is_none()),
+        Err(_) => 2,
+    };
+    match statements.into_iter().min_by_key(rank) {
+        Some(Ok((system, _))) if system.is_rotated() && !is_rotated && has("longitude") => {
+            description.unknown_system = Some("a rotated pole over true longitudes".into());
+        }
+        Some(Ok(found)) if found.0.is_rotated() || !is_rotated => description.set_system(found),
+        Some(Err(text)) => description.unknown_system = Some(format!("{text:.60}")),
+        _ if is_rotated => description.unknown_system = Some("a rotated pole".into()),
+        _ => {}
+    }
 }
 
-/// The system of a variable's grid mapping, or else one that it or the file names directly.
-fn system(
-    file: &NcFile,
+/// The variable that holds the grid mapping.
+fn mapping<'a>(
     variable: &NcVariable,
-    all: &[NcVariable],
-    units: Units,
-) -> Option<(System, Stated)> {
-    let named = text(variable, "grid_mapping");
-    let named = named.split([':', ' ']).next().filter(|name| !name.is_empty());
+    coordinates: &[&NcVariable],
+    all: &'a [NcVariable],
+) -> Option<&'a NcVariable> {
+    let named = |name: &str| all.iter().find(|it| it.name == name);
+    let link = text(variable, "grid_mapping");
+    // The long form lists mappings with their coordinates: `crs: x y other: lat lon`.
+    let (mut names, mut current) = (Vec::new(), None);
+    for word in link.split_whitespace() {
+        match word.strip_suffix(':') {
+            Some(name) => current = Some(name),
+            None if coordinates.iter().any(|it| it.name == word) => names.extend(current),
+            None => {}
+        }
+    }
+    names.extend(link.split([':', ' ']).next());
     // xarray drops the attribute in many operations, and keeps the variable.
-    let names = named.map_or(vec!["spatial_ref", "crs"], |name| vec![name]);
-    let mapping = all.iter().find(|it| names.contains(&&*it.name));
-    let whole = |holder: &NcVariable| {
-        SYSTEM_ATTRIBUTES.iter().find_map(|it| System::read(&text(holder, it)))
+    let unlinked = || {
+        let mut mappings = all.iter().filter(|it| it.attribute("grid_mapping_name").is_some());
+        let only = mappings.next().filter(|_| mappings.next().is_none());
+        only.or(named("spatial_ref")).or(named("crs"))
     };
-    let by_parameters = |mapping: &NcVariable| {
-        let unit = if let Units::Length(unit) = units { unit } else { 1.0 };
-        let name = Some(words(mapping, "grid_mapping_name")).filter(|name| !name.is_empty())?;
-        Some((cf::read(&name, |attribute| numbers(mapping, attribute), unit), Stated::default()))
+    names.into_iter().find_map(named).or_else(unlinked)
+}
+
+fn whole(attributes: &[NcAttribute], units: Units) -> Vec<Statement> {
+    let statement = |attribute: &NcAttribute| {
+        let code = || Some(attribute.value.as_f64_vec()?.first()?.to_string());
+        let text = attribute.value.as_string().or_else(code)?;
+        let text = text.trim_matches([' ', '\0']);
+        let is_formal = text.contains(['[', '=']) || text.to_lowercase().contains("epsg");
+        let named = || Some((System::of_datum_name(text)?, Stated::default()));
+        match System::read(text) {
+            Some(found) => Some(Ok(found)),
+            // Free text such as "regular grid" adds nothing to coordinates in degrees.
+            None if units == Units::Degrees && !is_formal => named().map(Ok),
+            None if ["", "none", "unknown"].contains(&&*text.to_lowercase()) => None,
+            None => Some(named().ok_or(text.into())),
+        }
     };
-    let global = |name: &&str| System::read(&file.global_attribute(name).ok()?.value.as_string()?);
-    (mapping.and_then(whole))
-        .or_else(|| mapping.and_then(by_parameters))
-        .or_else(|| whole(variable))
-        .or_else(|| SYSTEM_ATTRIBUTES.iter().find_map(global))
+    let find = |name: &&str| attributes.iter().find(|it| it.name.eq_ignore_ascii_case(name));
+    SYSTEM_ATTRIBUTES.iter().filter_map(find).filter_map(statement).collect()
+}
+
+fn by_parameters(mapping: &NcVariable, units: Units) -> Option<(System, Stated)> {
+    let unit = if let Units::Length(unit) = units { unit } else { 1.0 };
+    let method = Some(words(mapping, "grid_mapping_name")).filter(|name| !name.is_empty())?;
+    // Some files write numbers as text.
+    let numbers = |name: &str| match text(mapping, name) {
+        text if text.is_empty() => numbers(mapping, name),
+        text => {
+            let words = text.split([',', ' ']).filter(|word| !word.is_empty());
+            words.map(|word| word.parse().unwrap_or(f64::NAN)).collect()
+        }
+    };
+    let attributes = cf::Attributes { text: &|name| text(mapping, name), numbers: &numbers };
+    Some((attributes.read(&method, unit), Stated::default()))
 }

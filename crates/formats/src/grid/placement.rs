@@ -9,7 +9,8 @@ use super::remarks::Remarks;
 use super::sidecar;
 use crate::error::Result;
 use crate::file::invalid;
-use crate::system::{EARTH_RADIUS, System, Transform};
+use crate::system::compass::{self, UNTURNED};
+use crate::system::{Directions, EARTH_RADIUS, Passage, System, Transform};
 
 pub const ASK_FOR_ORIGIN: &str = "give `domain.crs`, the map system of x and y, or \
                                   `domain.origin = { lon = .., lat = .. }`, the place where x = y = 0";
@@ -29,6 +30,77 @@ pub struct Placement {
     way: Way,
     /// If the file is in degrees: longitudes are counted within half a turn of this.
     pub meridian: Option<f64>,
+    north: North,
+    /// Whether the file is in a plane that it does not name, and so is taken to be in the domain's.
+    is_unstated: bool,
+}
+
+/// How true north lies in the domain.
+#[derive(Clone, Debug)]
+enum North {
+    Unknown,
+    AlongY,
+    /// From the domain to longitudes and latitudes.
+    Projected(Transform),
+}
+
+impl North {
+    fn of(plane: Option<&System>, options: &GridOptions) -> Self {
+        match plane {
+            Some(plane) if plane.unit().is_none() => Self::AlongY,
+            Some(plane) => plane.to_degrees().map_or(Self::Unknown, Self::Projected),
+            None if options.origin.is_some() => Self::AlongY,
+            None => Self::Unknown,
+        }
+    }
+}
+
+fn overlap(a: [[f64; 2]; 2], b: [[f64; 2]; 2]) -> bool {
+    (0..2).all(|d| a[d][0] <= b[d][1] && b[d][0] <= a[d][1])
+}
+
+/// The system in which a file's coordinates are read, and the metres in their unit, if a length.
+fn interpret<'a>(
+    path: &Path,
+    description: &'a Description,
+    (extent, looks_like_degrees): ([[f64; 2]; 2], bool),
+    options: &'a GridOptions,
+    remarks: &mut Remarks,
+) -> Result<(Option<&'a System>, Option<f64>)> {
+    let domain = options.domain_system.as_ref();
+    if let Some(name) = description.unknown_system.as_ref().filter(|_| options.system.is_none()) {
+        let cause = format!("its map system {name:?} is unknown");
+        if domain.is_some() || options.origin.is_some() {
+            return Err(invalid(path, format!("{cause}; give `crs`")));
+        }
+        remarks.doubts.push(format!("{cause}, and is ignored; give `crs`"));
+    }
+    let stated = options.system.as_ref().or(description.system.as_ref());
+    let may_be_degrees = looks_like_degrees
+        || options.origin.is_some()
+        || domain.is_some_and(|it| it.unit().is_none() || !overlap(extent, options.window));
+    let unit = match (description.units, stated) {
+        // Coordinates in metres are often called longitude and latitude.
+        (Units::Degrees, Some(system)) if extent[1].iter().any(|y| y.abs() > 360.0) => {
+            system.unit()
+        }
+        (Units::Degrees, _) => None,
+        (Units::Length(unit), _) => Some(unit),
+        (Units::Plane, system) => system.and_then(System::unit).or(Some(1.0)),
+        (Units::Unstated, Some(system)) => system.unit(),
+        (Units::Unstated, None) => (!(fits_globe(extent) && may_be_degrees)).then_some(1.0),
+    };
+    let Some(unfit) = stated.filter(|system| system.unit().is_some() != unit.is_some()) else {
+        return Ok((stated, unit));
+    };
+    // A table's columns of longitude and latitude go before a plane that is stated beside it.
+    let taken = if unit.is_some() { "lengths" } else { "degrees on WGS 84" };
+    let remark = format!("its coordinates are taken for {taken}, so {unfit} is not applied");
+    match unit.is_none() && unfit.is_on_wgs84() && options.system.is_none() {
+        true => remarks.notes.push(remark),
+        false => remarks.doubts.push(format!("{remark}; give their own system as `crs`")),
+    }
+    Ok((None, unit))
 }
 
 /// Whether a file's coordinates could be longitudes and latitudes.
@@ -37,37 +109,47 @@ pub fn fits_globe(extent: [[f64; 2]; 2]) -> bool {
 }
 
 impl Placement {
-    /// `extent` is that of the file's samples. `looks_like_degrees` is a hint from their spacing.
+    /// `hints` are the extent of the file's samples, and whether their spacing is that of degrees.
     pub fn of(
         path: &Path,
         description: &Description,
-        (extent, looks_like_degrees): ([[f64; 2]; 2], bool),
+        hints: ([[f64; 2]; 2], bool),
         options: &GridOptions,
         remarks: &mut Remarks,
     ) -> Result<Self> {
-        let stated = options.system.as_ref().or(description.system.as_ref());
-        let misses_domain = (0..2)
-            .any(|d| extent[d][1] < options.window[d][0] || options.window[d][1] < extent[d][0]);
-        let is_sphere = options.domain_system.as_ref().is_some_and(|it| it.unit().is_none());
-        let may_be_degrees = looks_like_degrees
-            || is_sphere
-            || options.origin.is_some()
-            || options.domain_system.is_some() && misses_domain;
-        let unit = match (description.units, stated) {
-            (Units::Degrees, _) => None,
-            (Units::Length(unit), _) => Some(unit),
-            (Units::Plane, system) => system.and_then(System::unit).or(Some(1.0)),
-            (Units::Unstated, Some(system)) => system.unit(),
-            (Units::Unstated, None) => (!(fits_globe(extent) && may_be_degrees)).then_some(1.0),
-        };
-        // A table's columns of longitude and latitude go before a plane that is stated beside it.
-        let stated = stated.filter(|system| system.unit().is_some() == unit.is_some());
-        match (&options.domain_system, stated, unit) {
-            // Beside the sphere's own error, the datum of such a grid does not matter.
-            (.., None) if is_sphere => {
-                let way = Way::Scaled { origin: [0.0; 2], scale: [1.0; 2] };
+        let placement = Self::of_points(path, description, hints, options, remarks)?;
+        let states_none = options.system.is_none() && description.system.is_none();
+        match &options.domain_system {
+            _ if !states_none || description.unknown_system.is_some() => {}
+            Some(domain) if placement.is_unstated => remarks.doubts.push(format!(
+                "it states no map system, and is taken to be in {domain}; confirm that with `crs`"
+            )),
+            None if placement.is_unstated && options.origin.is_some() => remarks.notes.push(
+                "it states no map system, and is taken to be in metres from `domain.origin`".into(),
+            ),
+            _ if placement.is_unstated => {}
+            _ => remarks.notes.push("it states no map system, and is taken to be on WGS 84".into()),
+        }
+        Ok(placement)
+    }
+
+    /// Likewise, without the remark on a file that states no system.
+    fn of_points(
+        path: &Path,
+        description: &Description,
+        hints @ (extent, _): ([[f64; 2]; 2], bool),
+        options: &GridOptions,
+        remarks: &mut Remarks,
+    ) -> Result<Self> {
+        let (stated, unit) = interpret(path, description, hints, options, remarks)?;
+        let mut plane = options.domain_system.as_ref();
+        let is_sphere = plane.is_some_and(|it| it.unit().is_none());
+        let is_plain = unit.is_none() && stated.is_none_or(System::is_plain_degrees);
+        let degrees = System::degrees();
+        match (plane, stated, unit) {
+            (Some(_), ..) if is_sphere && is_plain => {
                 let [west, east] = options.window[0];
-                return Ok(Self { way, meridian: Some(west.midpoint(east)) });
+                return Ok(Self::in_degrees([0.0; 2], [1.0; 2], west.midpoint(east)));
             }
             (_, None, Some(_)) if is_sphere => {
                 return Err(invalid(
@@ -75,20 +157,51 @@ impl Placement {
                     "it is not in degrees, and states no map system; give its `crs`",
                 ));
             }
-            (Some(domain), Some(own), Some(_)) if domain.agrees_with(own, options.window) => {}
-            (Some(domain), Some(own), _) => {
+            (Some(domain), Some(own), Some(_)) if domain.agrees_with(own, options.window) => {
+                if domain.names_datum() && !own.names_datum() {
+                    remarks
+                        .notes
+                        .push(format!("it names no datum, and is taken to be in {domain}"));
+                }
+            }
+            (Some(domain), Some(_), _) | (Some(domain), _, None) => {
+                let own = stated.unwrap_or(&degrees);
                 return Self::projected(path, [domain, own], unit, options, remarks);
             }
-            (Some(domain), None, None) => {
-                return Self::projected(path, [domain, &System::degrees()], None, options, remarks);
+            (None, _, None) => {
+                let plain = Self::around_origin(path, options)?;
+                let Some((origin, own)) = options.origin.zip(stated).filter(|_| !is_plain) else {
+                    return Ok(plain);
+                };
+                return Self::projected(
+                    path,
+                    [&System::around(origin), own],
+                    None,
+                    options,
+                    remarks,
+                );
             }
-            (None, _, None) => return Self::around_origin(path, options),
-            (None, Some(own), _) => {
+            (None, Some(own), Some(unit)) => {
+                if let Some(origin) = options.origin {
+                    let (around, mut trial) = (System::around(origin), Remarks::default());
+                    let systems = [&around, own];
+                    let moved = Self::projected(path, systems, Some(unit), options, &mut trial);
+                    let image = moved.ok().and_then(|it| it.in_file(path, options.window).ok());
+                    let fits_as_it_is =
+                        overlap(extent.map(|it| it.map(|end| end * unit)), options.window);
+                    if !fits_as_it_is || image.is_some_and(|image| overlap(extent, image)) {
+                        return Self::projected(path, systems, Some(unit), options, remarks);
+                    }
+                    remarks.doubts.push(format!(
+                        "its coordinates in {own} are taken for the domain's, and not counted from \
+                         `domain.origin`; give `domain.crs` in its place"
+                    ));
+                }
                 let doubt = own.check_as_plane(options.window);
                 remarks.doubts.extend(
                     doubt.map_err(|cause| invalid(path, format!("its map system {cause}")))?,
                 );
-                remarks.system = Some(own.clone());
+                (remarks.system, plane) = (Some(own.clone()), Some(own));
             }
             (_, None, Some(_)) => {}
         }
@@ -96,7 +209,17 @@ impl Placement {
         if unit != 1.0 {
             remarks.notes.push(format!("the coordinates are converted from units of {unit} m"));
         }
-        Ok(Self { way: Way::Scaled { origin: [0.0; 2], scale: [unit; 2] }, meridian: None })
+        Ok(Self {
+            way: Way::Scaled { origin: [0.0; 2], scale: [unit; 2] },
+            meridian: None,
+            north: North::of(plane, options),
+            is_unstated: stated.is_none(),
+        })
+    }
+
+    fn in_degrees(origin: [f64; 2], scale: [f64; 2], meridian: f64) -> Self {
+        let way = Way::Scaled { origin, scale };
+        Self { way, meridian: Some(meridian), north: North::AlongY, is_unstated: false }
     }
 
     /// The equirectangular projection that is true to scale at the origin.
@@ -111,10 +234,7 @@ impl Placement {
         let northward = EARTH_RADIUS.to_radians();
         let scale = [northward * libm::cos(lat.to_radians()), northward];
         let [west, east] = options.window[0];
-        Ok(Self {
-            way: Way::Scaled { origin, scale },
-            meridian: Some(lon + west.midpoint(east) / scale[0]),
-        })
+        Ok(Self::in_degrees(origin, scale, lon + west.midpoint(east) / scale[0]))
     }
 
     fn projected(
@@ -131,17 +251,38 @@ impl Placement {
         };
         let to_domain = Transform::new(own, domain).map_err(refuse)?;
         let to_file = Transform::new(domain, own).map_err(refuse)?;
-        let shift = if to_file.shifts_datum {
-            ", with a shift of datum that is good to a few metres"
-        } else {
-            ""
+        let [note, doubt] = own.datum_remarks(domain, to_file.passage);
+        let shift = match to_file.passage {
+            Passage::Shifted if doubt.is_none() => {
+                ", with a shift of datum that is good to a few metres"
+            }
+            _ => "",
         };
-        let from = if unit.is_none() { "degrees".into() } else { own.to_string() };
+        let from = if own.is_plain_degrees() { "degrees".into() } else { own.to_string() };
         remarks.notes.push(format!("it is reprojected from {from} to {domain}{shift}"));
+        remarks.notes.extend(note);
+        remarks.doubts.extend(doubt);
         let centre = to_file.apply(options.window.map(|[start, end]| start.midpoint(end)));
         let meridian = unit.is_none().then(|| centre.map_or(0.0, |[lon, _]| lon));
         let unit = unit.zip(own.unit()).map_or(1.0, |(file, system)| file / system);
-        Ok(Self { way: Way::Projected { to_file, to_domain, unit }, meridian })
+        let north = North::of(options.domain_system.as_ref(), options);
+        let way = Way::Projected { to_file, to_domain, unit };
+        Ok(Self { way, meridian, north, is_unstated: false })
+    }
+
+    /// Which way the file's axes, and true east and north, point at a place of the domain.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub fn directions(&self, place: [f64; 2]) -> Directions {
+        let file = match &self.way {
+            Way::Scaled { .. } => (!self.is_unstated).then_some(UNTURNED),
+            Way::Projected { to_file, .. } => compass::axes(to_file, place),
+        };
+        let earth = match &self.north {
+            North::Unknown => None,
+            North::AlongY => Some(UNTURNED),
+            North::Projected(to_degrees) => compass::axes(to_degrees, place),
+        };
+        Directions { file, earth }
     }
 
     pub fn is_projected(&self) -> bool {
@@ -222,20 +363,18 @@ pub fn place_points(
     options: &GridOptions,
     remarks: &mut Remarks,
 ) -> Result<Description> {
-    sidecar::complete(path, &mut description, options, remarks)?;
     if let Some(name) = description.unknown_system.as_ref().filter(|_| options.system.is_none()) {
         return Err(invalid(path, format!("its map system {name:?} is unknown; give `crs`")));
     }
+    sidecar::complete(path, &mut description, options, remarks)?;
     let extent = [0, 1].map(|d| {
         [f64::min, f64::max].map(|pick| points.iter().map(|it| it[d]).fold(f64::NAN, pick))
     });
-    let placement = Placement::of(path, &description, (extent, false), options, remarks)?;
-    let reaches =
-        |d: usize| extent[d][0] <= options.window[d][1] && options.window[d][0] <= extent[d][1];
+    let placement = Placement::of_points(path, &description, (extent, false), options, remarks)?;
     if placement.meridian.is_none()
         && fits_globe(extent)
         && !fits_globe(options.window)
-        && !(0..2).all(reaches)
+        && !overlap(extent, options.window)
     {
         remarks.looks_like_degrees = true;
     }

@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::file::invalid;
 use crate::system::{System, arc_info};
 use crate::text;
+use crate::unit::Stated;
 
 /// Histograms make an `.aux.xml` long.
 const LIMIT: u64 = 1 << 24;
@@ -50,12 +51,9 @@ pub fn complete(
     if let Some(path) = beside(path, &["prj"]).filter(|_| description.system.is_none()) {
         let text = text::read(&path, LIMIT)?;
         match System::read(&text).or_else(|| arc_info::read(&text)) {
-            Some(system) => description.set_system(system),
+            Some(system) => set(description, system),
             None if text.trim().is_empty() || options.system.is_some() => {}
-            None => remarks.doubts.push(format!(
-                "{} is no map system that gfq can read, and is ignored; give `crs`",
-                path.display()
-            )),
+            None => unreadable_system(&path, options, remarks)?,
         }
     }
     let Some(path) = aux_path(path) else { return Ok(()) };
@@ -68,9 +66,11 @@ pub fn complete(
         let (name, text) = (node.tag_name().name(), node.text().unwrap_or_default());
         let is_of_band = node.ancestors().any(|it| it.has_tag_name("PAMRasterBand"));
         match name {
-            "SRS" | "WKT" => {
-                System::read(text).into_iter().for_each(|it| description.set_system(it))
-            }
+            "SRS" | "WKT" => match System::read(text) {
+                Some(system) => set(description, system),
+                None if text.trim().is_empty() || options.system.is_some() => {}
+                None => unreadable_system(&path, options, remarks)?,
+            },
             "NoDataValue" => description.markers.push(number(&path, "nodata value", text)?),
             "Scale" => packing[0] = Some(number(&path, "scale", text)?),
             "Offset" => packing[1] = Some(number(&path, "offset", text)?),
@@ -82,6 +82,23 @@ pub fn complete(
     if packing != [None; 2] && !options.meaning.is_scaled {
         description.packing = Some([packing[0].unwrap_or(1.0), packing[1].unwrap_or(0.0)]);
     }
+    Ok(())
+}
+
+fn set(description: &mut Description, system: (System, Stated)) {
+    description.set_system(system);
+    description.unknown_system = None;
+}
+
+/// It matters only if the domain has a place on Earth.
+fn unreadable_system(path: &Path, options: &GridOptions, remarks: &mut Remarks) -> Result<()> {
+    if options.domain_system.is_some() || options.origin.is_some() {
+        return Err(invalid(path, "this is no map system that gfq can read; give `crs`"));
+    }
+    remarks.doubts.push(format!(
+        "{} is no map system that gfq can read, and is ignored; give `crs`",
+        path.display()
+    ));
     Ok(())
 }
 

@@ -1,6 +1,9 @@
 //! Systems as the attributes of a CF grid mapping.
 
+use super::datum::{Clues, PARIS};
+use super::datum_names::is_blank;
 use super::definition::System;
+use super::registry;
 use super::terms::Terms;
 
 const MERIDIAN: (&str, &str) = ("lon_0", "longitude_of_central_meridian");
@@ -23,42 +26,118 @@ const METHODS: &[Method] = &[
     ("laea", "lambert_azimuthal_equal_area", &[LONGITUDE, LATITUDE], &[]),
     ("aeqd", "azimuthal_equidistant", &[LONGITUDE, LATITUDE], &[]),
     ("merc", "mercator", &[LONGITUDE, SCALE], &["lat_ts"]),
+    ("cea", "lambert_cylindrical_equal_area", &[MERIDIAN, SCALE], &["lat_ts"]),
+    ("sinu", "sinusoidal", &[LONGITUDE], &[]),
+    ("ortho", "orthographic", &[LONGITUDE, LATITUDE], &[]),
     ("stere", "stereographic", &[LONGITUDE, LATITUDE, SCALE], &[]),
     ("stere", "polar_stereographic", &[("lon_0", "straight_vertical_longitude_from_pole"), LATITUDE, SCALE], &["lat_ts"]),
 ];
 
-/// `unit` is the metres in one unit of the file's coordinates, in which CF gives false origins.
-pub fn read(name: &str, attribute: impl Fn(&str) -> Vec<f64>, unit: f64) -> System {
-    let Some(&(method, _, parameters, parallels)) = METHODS.iter().find(|it| it.1 == name) else {
-        return System::label(format!("{name:?}"), Some(1.0));
-    };
-    let (mut terms, first) = (Terms::default(), |name| attribute(name).first().copied());
-    terms.set("proj", method);
-    let named = parameters.iter().filter_map(|&(key, name)| Some((key, first(name)?)));
-    let shifts = SHIFTS.iter().filter_map(|&(key, name)| Some((key, unit * first(name)?)));
-    let parallels = parallels.iter().copied().zip(attribute(PARALLELS));
-    named.chain(shifts).chain(parallels).for_each(|(key, value)| terms.set(key, value));
-    if let (None, Some(parallel)) = (terms.get("lat_0"), terms.number("lat_ts"))
-        && method == "stere"
-    {
-        terms.set("lat_0", 90_f64.copysign(parallel));
+/// The attributes of a grid mapping. Each is empty if it is absent.
+pub struct Attributes<'a> {
+    pub text: &'a dyn Fn(&str) -> String,
+    pub numbers: &'a dyn Fn(&str) -> Vec<f64>,
+}
+
+impl Attributes<'_> {
+    fn number(&self, name: &str) -> Option<f64> {
+        (self.numbers)(name).first().copied()
     }
-    let flattening = first("inverse_flattening").filter(|&it| it > 0.0);
-    match (first("earth_radius").or(first("semi_major_axis")), flattening) {
-        (None, _) => terms.set("datum", "WGS84"),
-        (Some(a), _) => {
-            terms.set("a", a);
-            terms.set(
-                "b",
-                flattening.map(|it| a - a / it).or(first("semi_minor_axis")).unwrap_or(a),
+
+    /// `unit` is the metres in one unit of the file's coordinates, in which CF gives false origins.
+    pub fn read(&self, method: &str, unit: f64) -> System {
+        let Some(mut terms) = self.projection(method, unit) else {
+            let is_angular = method.ends_with("latitude_longitude");
+            return System::label(
+                format!("the grid mapping {method:?}"),
+                (!is_angular).then_some(1.0),
             );
+        };
+        let named = |name| Some((self.text)(name)).filter(|it| !is_blank(it));
+        let datum = named("horizontal_datum_name").or(named("geographic_crs_name"));
+        let datum = datum.or(named("geographic_coordinate_system_name")).unwrap_or_default();
+        let clues = Clues { name: &datum, shift: (self.numbers)("towgs84"), ..Clues::default() };
+        let flattening = self.number("inverse_flattening").filter(|&it| it > 0.0);
+        let ellipsoid = named("reference_ellipsoid_name").filter(|_| clues.globe().is_none());
+        match (self.number("earth_radius"), self.number("semi_major_axis"), ellipsoid) {
+            (Some(radius), ..) => terms.set_axes([radius; 2]),
+            (_, Some(a), _) => {
+                let b = flattening.map(|it| a - a / it).or(self.number("semi_minor_axis"));
+                terms.set_axes([a, b.unwrap_or(a)]);
+            }
+            (.., Some(name)) => match registry::ellipsoid_named(&name) {
+                Some(axes) => terms.set_axes(axes),
+                None => terms.set("reference_ellipsoid_name", name.replace(' ', "_")),
+            },
+            _ => {}
         }
+        match (self.number("longitude_of_prime_meridian"), named("prime_meridian_name")) {
+            // pyproj writes the Paris meridian in grads.
+            (Some(grads), _) if (grads - PARIS / 0.9).abs() < 1e-6 => terms.set("pm", PARIS),
+            (Some(degrees), _) => terms.set("pm", degrees),
+            (None, Some(name)) if name.eq_ignore_ascii_case("greenwich") => terms.set("pm", 0),
+            (None, Some(name)) => terms.set("pm", name.to_lowercase().replace(' ', "_")),
+            (None, None) => {}
+        }
+        System::of_parts(terms, &clues)
     }
-    let shift = Vec::from_iter(attribute("towgs84").iter().map(f64::to_string));
-    if !shift.is_empty() {
-        terms.set("towgs84", shift.join(","));
+
+    /// None if the method is unknown, or lacks a parameter that has no usual value.
+    fn projection(&self, name: &str, unit: f64) -> Option<Terms> {
+        let mut terms = Terms::default();
+        if name == "rotated_latitude_longitude" {
+            let [lon, lat] =
+                ["longitude", "latitude"].map(|it| self.number(&format!("grid_north_pole_{it}")));
+            terms.set_pole([lon?, lat?], self.number("north_pole_grid_longitude").unwrap_or(0.0));
+            return Some(terms);
+        }
+        let (method, parameters, parallels) = match METHODS.iter().find(|it| it.1 == name) {
+            Some(&(method, _, parameters, parallels)) => (method, parameters, parallels),
+            None if name == "geostationary" => {
+                let is = |name, axis| (self.text)(name).eq_ignore_ascii_case(axis);
+                let sweeps_x = is("sweep_angle_axis", "x") || is("fixed_angle_axis", "y");
+                terms.set("sweep", if sweeps_x { "x" } else { "y" });
+                terms.set("h", self.number("perspective_point_height")?);
+                ("geos", &[LONGITUDE][..], &[][..])
+            }
+            None => return None,
+        };
+        terms.set("proj", method);
+        if method == "longlat" {
+            return Some(terms);
+        }
+        // Files often give a parameter under the name that it has in another method.
+        let others = METHODS.iter().flat_map(|it| it.2);
+        for &(key, name) in parameters.iter().chain(others) {
+            let value = self.number(name).filter(|_| terms.get(key).is_none());
+            value.into_iter().for_each(|value| terms.set(key, value));
+        }
+        for (key, name) in SHIFTS {
+            self.number(name).into_iter().for_each(|value| terms.set(key, unit * value));
+        }
+        let mut stated = (self.numbers)(PARALLELS);
+        if stated.is_empty() {
+            stated.extend([1, 2].iter().filter_map(|k| self.number(&format!("{PARALLELS}_{k}"))));
+        }
+        stated.dedup();
+        parallels.iter().zip(&stated).for_each(|(key, value)| terms.set(key, value));
+        match (method, &stated[..]) {
+            ("lcc" | "aea", []) => return None,
+            ("aea", [only]) => terms.set("lat_2", only),
+            ("stere", [parallel]) if terms.get("lat_0").is_none() => {
+                terms.set("lat_0", 90_f64.copysign(*parallel));
+            }
+            _ => {}
+        }
+        let is_polar = terms.number("lat_0").is_some_and(|lat| lat.abs() == 90.0);
+        match (method, &stated[..]) {
+            ("stere", [parallel]) if is_polar => terms.set("lat_ts", parallel),
+            _ if name == "polar_stereographic" && !is_polar => return None,
+            _ if stated.len() > parallels.len() => terms.set(PARALLELS, stated[parallels.len()]),
+            _ => {}
+        }
+        terms.get("lon_0").is_some().then_some(terms)
     }
-    System::of_terms(terms)
 }
 
 pub struct Mapping {
@@ -71,12 +150,7 @@ pub fn write(system: &System) -> Option<Mapping> {
     let mut terms = system.terms.clone();
     if let Some(zone) = terms.number("zone").filter(|_| terms.has("proj", "utm")) {
         let north = if terms.get("south").is_some() { 1e7 } else { 0.0 };
-        terms.set("proj", "tmerc");
-        for (key, value) in
-            [("lon_0", 6.0 * zone - 183.0), ("k", 0.9996), ("x_0", 5e5), ("y_0", north)]
-        {
-            terms.set(key, value);
-        }
+        terms.set_zone(zone, [5e5, north]);
     }
     let is_polar = terms.number("lat_0").is_some_and(|lat| lat.abs() == 90.0);
     let fitting = METHODS.iter().filter(|it| terms.has("proj", it.0));

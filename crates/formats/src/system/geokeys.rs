@@ -1,8 +1,12 @@
 //! Systems as the keys of a GeoTIFF (OGC 19-008).
 
+use super::datum::{Clues, PARIS};
+use super::datum_names::is_frame;
 use super::definition::System;
+use super::registry;
 use super::terms::Terms;
 use super::vertical;
+use super::wkt::in_degrees;
 use crate::geotiff_tags::{KEY_DOUBLES, KEY_TEXT};
 use crate::unit::{FOOT, SURVEY_FOOT, Stated};
 
@@ -13,15 +17,23 @@ const RASTER_TYPE: u16 = 1025;
 const PIXEL_IS_AREA: u16 = 1;
 const PIXEL_IS_POINT: u16 = 2;
 const GEOGRAPHIC_CODE: u16 = 2048;
+const GEOGRAPHIC_CITATION: u16 = 2049;
 const DATUM_CODE: u16 = 2050;
-const AXES_AND_FLATTENING: [(u16, &str); 3] = [(2057, "a"), (2058, "b"), (2059, "rf")];
+const MERIDIAN_CODE: u16 = 2051;
+const ELLIPSOID_UNIT: [u16; 2] = [2052, 2053];
+const ANGULAR_UNIT: [u16; 2] = [2054, 2055];
+const ELLIPSOID_CODE: u16 = 2056;
+const MAJOR_AXIS: u16 = 2057;
+const MINOR_AXIS: u16 = 2058;
+const INVERSE_FLATTENING: u16 = 2059;
+const AZIMUTH_UNIT: u16 = 2060;
+const MERIDIAN: u16 = 2061;
 const SHIFT_TO_WGS84: u16 = 2062;
 const PROJECTED_CODE: u16 = 3072;
 const PROJECTED_CITATION: u16 = 3073;
 const CONVERSION_CODE: u16 = 3074;
 const METHOD: u16 = 3075;
-const LINEAR_UNIT: u16 = 3076;
-const LINEAR_UNIT_SIZE: u16 = 3077;
+const LINEAR_UNIT: [u16; 2] = [3076, 3077];
 const VERTICAL_CODE: u16 = 4096;
 const VERTICAL_UNIT: u16 = 4099;
 const USER_DEFINED: u16 = 32_767;
@@ -29,15 +41,19 @@ const USER_DEFINED: u16 = 32_767;
 const BEFORE_WKT: &str = "ESRI PE String = ";
 
 #[rustfmt::skip]
-const METHODS: [(u16, &str); 12] = [
-    (1, "tmerc"), (7, "merc"), (8, "lcc"), (9, "lcc"), (10, "laea"), (11, "aea"), (12, "aeqd"),
-    (14, "stere"), (15, "stere"), (16, "sterea"), (17, "eqc"), (18, "cass"),
+const METHODS: [(u16, &str); 20] = [
+    (1, "+proj=tmerc"), (3, "+proj=omerc +no_uoff"), (7, "+proj=merc"), (8, "+proj=lcc"),
+    (9, "+proj=lcc"), (10, "+proj=laea"), (11, "+proj=aea"), (12, "+proj=aeqd"), (13, "+proj=eqdc"),
+    (14, "+proj=stere"), (15, "+proj=stere"), (16, "+proj=sterea"), (17, "+proj=eqc"),
+    (18, "+proj=cass"), (21, "+proj=ortho"), (22, "+proj=poly"), (24, "+proj=sinu"),
+    (27, "+proj=tmerc +axis=wsu"), (28, "+proj=cea"), (9815, "+proj=omerc"),
 ];
 /// Each of PROJ's keys, and the keys that may hold it.
 #[rustfmt::skip]
-const PARAMETERS: [(&str, &[u16]); 7] = [
-    ("lat_1", &[3078]), ("lat_2", &[3079]), ("lon_0", &[3080, 3084, 3088, 3095]),
-    ("lat_0", &[3081, 3085, 3089]), ("x_0", &[3082, 3086]), ("y_0", &[3083, 3087]), ("k", &[3092, 3093]),
+const PARAMETERS: [(&str, &[u16]); 9] = [
+    ("lat_1", &[3078]), ("lat_2", &[3079]), ("lon_0", &[3095, 3080, 3084, 3088]),
+    ("lat_0", &[3081, 3085, 3089]), ("x_0", &[3082, 3086, 3090]), ("y_0", &[3083, 3087, 3091]),
+    ("k", &[3092, 3093]), ("alpha", &[3094]), ("gamma", &[3096]),
 ];
 
 /// The three tags that hold them.
@@ -48,9 +64,18 @@ pub struct Keys {
     pub text: String,
 }
 
-fn metres_in(unit_code: u16) -> Option<f64> {
-    let known = [(9001, 1.0), (9002, FOOT), (9003, SURVEY_FOOT), (9036, 1e3)];
-    known.iter().find(|(code, _)| *code == unit_code).map(|(_, metres)| *metres)
+/// In metres or radians.
+fn unit_size(code: u16) -> Option<f64> {
+    let degree = 1_f64.to_radians();
+    match code {
+        9001 | 9101 => Some(1.0),
+        9002 => Some(FOOT),
+        9003 => Some(SURVEY_FOOT),
+        9036 => Some(1e3),
+        9102 | 9122 => Some(degree),
+        9105 | 9106 => Some(0.9 * degree),
+        _ => registry::part("UNIT", code, |it| it.number()),
+    }
 }
 
 impl Keys {
@@ -77,91 +102,190 @@ impl Keys {
         self.code(RASTER_TYPE) == Some(PIXEL_IS_POINT)
     }
 
+    /// One of the parts of a citation, which GDAL writes as `Datum = name|`.
+    fn cited(&self, key: u16, label: &str) -> Option<&str> {
+        let [count, offset] = self.entry(key, KEY_TEXT)?.map(usize::from);
+        let text = self.text.get(offset..self.text.len().min(offset + count))?;
+        text.split('|').find_map(|part| part.strip_prefix(label))
+    }
+
+    /// From the key of a unit's code, or else that of its size.
+    fn unit(&self, [code, size]: [u16; 2]) -> Result<Option<f64>, String> {
+        let unknown = |code| format!("the coordinates have the unknown unit EPSG:{code}");
+        let unit = self.code(code).map(|code| unit_size(code).ok_or(unknown(code)));
+        Ok(unit.transpose()?.or(self.number(size).filter(|&size| size > 0.0)))
+    }
+
     /// An error names a unit that is not known.
     pub fn read(&self) -> Result<(Option<System>, Stated), String> {
-        let unknown = |code| format!("the coordinates have the unknown unit EPSG:{code}");
-        let unit = self.code(LINEAR_UNIT).map(|code| metres_in(code).ok_or(unknown(code)));
-        let unit = unit.transpose()?.or(self.number(LINEAR_UNIT_SIZE).filter(|&size| size > 0.0));
+        let unit = self.unit(LINEAR_UNIT)?;
         let wkt = self.text.split_once(BEFORE_WKT).and_then(|(_, rest)| rest.split('|').next());
         let (cited, cited_heights) = wkt.and_then(System::read).unzip();
-        let system = match (self.code(MODEL_TYPE), self.code(PROJECTED_CODE)) {
-            (Some(GEOGRAPHIC), _) => Some(System::of_terms(self.on_earth("longlat"))),
-            (_, Some(code)) => Some(coded(code, unit, cited)),
+        let (model, globe) = (self.code(MODEL_TYPE), self.code(GEOGRAPHIC_CODE));
+        let has_method = self.code(METHOD).or(self.code(CONVERSION_CODE)).is_some();
+        let system = match (model, self.code(PROJECTED_CODE)) {
+            (Some(GEOGRAPHIC), _) => match cited.filter(|it| it.unit.is_none()) {
+                Some(cited) => Some(cited.or_coded(globe)),
+                None => Some(self.geographic()?),
+            },
+            (_, Some(code)) => Some(self.coded(code, unit, cited)?),
             _ if cited.is_some() => cited,
-            (Some(PROJECTED), None) => Some(self.projected(unit.unwrap_or(1.0))),
+            _ if model == Some(PROJECTED) || has_method => {
+                Some(self.projected(unit.unwrap_or(1.0))?)
+            }
+            (None, _) if globe.is_some() && unit.is_none() => Some(self.geographic()?),
+            _ if wkt.is_some() => {
+                Some(System::label("its own projection".into(), unit.or(Some(1.0))))
+            }
             _ => unit.map(|unit| System::label("its local system".into(), Some(unit))),
         };
         let compound = self.code(PROJECTED_CODE).map(vertical::of_compound);
         let heights = self.code(VERTICAL_CODE).map(vertical::of_code);
         let mut heights = heights.or(cited_heights).or(compound).unwrap_or_default();
         if let Some(code) = self.code(VERTICAL_UNIT) {
-            heights.unit = Some(crate::unit::length_name(metres_in(code), &format!("EPSG:{code}")));
+            heights.unit = Some(crate::unit::length_name(unit_size(code), &format!("EPSG:{code}")));
         }
         Ok((system, heights))
     }
 
-    /// The terms of a method, with the ellipsoid and the datum.
-    fn on_earth(&self, method: &str) -> Terms {
-        let mut terms = Terms::default();
-        terms.set("proj", method);
-        // The code of a datum is 2000 above that of its geographic system.
-        let code =
-            self.code(GEOGRAPHIC_CODE).or(self.code(DATUM_CODE).map(|it| it.saturating_sub(2000)));
+    /// The degrees in one unit of angles.
+    fn angle(&self) -> Result<f64, String> {
+        let coded = || Some(System::epsg(self.code(GEOGRAPHIC_CODE)?)?.angle);
+        Ok(self.unit(ANGULAR_UNIT)?.map(in_degrees).or_else(coded).unwrap_or(1.0))
+    }
+
+    fn geographic(&self) -> Result<System, String> {
+        let system = self.on_earth(Terms::parse("+proj=longlat"), None)?;
+        Ok(System { angle: self.angle()?, ..system }.or_coded(self.code(GEOGRAPHIC_CODE)))
+    }
+
+    /// A projection on the stated datum, ellipsoid and meridian, or else on those of `coded`.
+    fn on_earth(&self, mut terms: Terms, coded: Option<&System>) -> Result<System, String> {
+        let (globe_code, code) = (self.code(GEOGRAPHIC_CODE), self.code(DATUM_CODE));
+        let cited = |label| self.cited(GEOGRAPHIC_CITATION, label);
+        // A bare citation is free text, which counts only as the name of a known system.
+        let known = ["GCS Name = ", ""].into_iter().filter_map(cited);
         let known =
-            code.and_then(System::epsg).or(self.number(2057).is_none().then(System::degrees));
-        if let Some(known) = known {
-            terms.set_earth(&known.terms);
-            return terms;
-        }
-        for (key, name) in AXES_AND_FLATTENING {
-            self.number(key).filter(|&it| it > 0.0).into_iter().for_each(|it| terms.set(name, it));
-        }
-        if let Some(a) = terms.number("a").filter(|_| terms.get("b").or(terms.get("rf")).is_none())
+            known.into_iter().find(|it| is_frame(it) || registry::globe_named(it).is_some());
+        let by_code = code.or(globe_code).map(|code| format!("EPSG:{code}"));
+        let name = cited("Datum = ").or(known).or(by_code.as_deref());
+        let mut clues =
+            Clues { name: name.unwrap_or_default(), code, globe_code, ..Clues::default() };
+        if let Some(globe) = registry::globe(globe_code, code) {
+            clues.name = globe.datum_name;
+        } else if let Some(coded) =
+            coded.filter(|_| by_code.is_none() && cited("Datum = ").is_none())
         {
-            terms.set("b", a);
+            (clues.name, clues.code) = (&coded.datum.name, coded.datum.code);
         }
-        if let Some(shift) = self.numbers(SHIFT_TO_WGS84) {
-            terms.set("towgs84", Vec::from_iter(shift.iter().map(f64::to_string)).join(","));
+        clues.shift = self.numbers(SHIFT_TO_WGS84).unwrap_or_default().to_vec();
+
+        let positive = |key| self.number(key).filter(|&it| it > 0.0);
+        let metres = self.unit(ELLIPSOID_UNIT)?.unwrap_or(1.0);
+        let ellipsoid = self.code(ELLIPSOID_CODE);
+        let axes = ellipsoid.and_then(|code| registry::part("SPHEROID", code, |it| it.half_axes()));
+        match (positive(MAJOR_AXIS), axes, ellipsoid) {
+            (Some(a), _, _) => {
+                let b = positive(INVERSE_FLATTENING).map(|it| a - a / it).or(positive(MINOR_AXIS));
+                let stated = b.map(|b| [a, b].map(|it| it * metres));
+                terms.set_axes(stated.or(axes).unwrap_or([a * metres; 2]));
+            }
+            (_, Some(axes), _) => terms.set_axes(axes),
+            (.., Some(code)) => terms.set("GeogEllipsoidGeoKey", code),
+            _ => {}
         }
-        terms
+        let meridian = self.code(MERIDIAN_CODE);
+        let known = meridian.and_then(|code| registry::part("PRIMEM", code, |it| it.number()));
+        match (known, self.number(MERIDIAN), meridian) {
+            (Some(degrees), ..) => terms.set("pm", degrees),
+            // GDAL writes the Paris meridian in degrees, whatever the unit.
+            (_, Some(degrees), _) if (degrees - PARIS).abs() < 1e-6 => terms.set("pm", degrees),
+            (_, Some(angle), _) => terms.set("pm", angle * self.angle()?),
+            (.., Some(code)) => terms.set("GeogPrimeMeridianGeoKey", code),
+            _ => {}
+        }
+        Ok(System::of_parts(terms, &clues))
+    }
+
+    /// What other keys state goes before the code.
+    fn coded(&self, code: u16, unit: Option<f64>, cited: Option<System>) -> Result<System, String> {
+        let known = System::epsg(code);
+        let Some(known) = known.or(cited) else {
+            let unit = unit.unwrap_or(1.0);
+            let own = Some(self.projected(unit)?).filter(|it| it.to_degrees().is_some());
+            let label = System::label(format!("EPSG:{code}"), Some(unit));
+            return Ok(own.unwrap_or(System { code: Some(code), ..label }));
+        };
+        let own_unit = known.unit.unwrap_or(1.0);
+        let unit = unit.filter(|unit| (own_unit / unit - 1.0).abs() > 1e-9);
+        let has = |key| self.code(key).is_some() || self.number(key).is_some();
+        let restates = (GEOGRAPHIC_CODE..=SHIFT_TO_WGS84).chain([METHOD]).filter(|&key| has(key));
+        let is_restated = restates.into_iter().any(|key| !ANGULAR_UNIT.contains(&key));
+        if known.unit.is_none() || unit.is_none() && (!is_restated || known.terms.is_web_mercator())
+        {
+            return Ok(known);
+        }
+        let unit = unit.unwrap_or(own_unit);
+        let stated = self.projection(unit)?.filter(|_| self.code(METHOD).is_some());
+        let mut terms = stated.unwrap_or_else(|| known.terms.clone());
+        terms.remove_earth();
+        if known.datum.code.is_none() || known.terms.is_web_mercator() {
+            known.terms.axes().into_iter().for_each(|axes| terms.set_axes(axes));
+        }
+        terms.set_unit(unit);
+        Ok(self.on_earth(terms, Some(&known))?.or_coded(Some(code)))
     }
 
     /// A projection without a code.
-    fn projected(&self, unit: f64) -> System {
-        let method = METHODS.iter().find(|(code, _)| Some(*code) == self.code(METHOD));
-        let mut terms = match (self.code(CONVERSION_CODE), method) {
-            (Some(code @ (16_001..=16_060 | 16_101..=16_160)), _) => {
-                let mut terms = self.on_earth("utm");
-                terms.set("zone", code % 100);
-                if code > 16_100 {
-                    terms.set("south", "");
-                }
-                terms
-            }
-            (_, Some(&(code, name))) => self.with_parameters(code, self.on_earth(name), unit),
-            _ => return System::label("its own projection".into(), Some(unit)),
+    fn projected(&self, unit: f64) -> Result<System, String> {
+        let Some(mut terms) = self.projection(unit)? else {
+            return Ok(System::label("its own projection".into(), Some(unit)));
         };
         terms.set_unit(unit);
-        System::of_terms(terms)
+        self.on_earth(terms, None)
     }
 
-    fn with_parameters(&self, method: u16, mut terms: Terms, unit: f64) -> Terms {
+    fn projection(&self, unit: f64) -> Result<Option<Terms>, String> {
+        let method = METHODS.iter().find(|(code, _)| Some(*code) == self.code(METHOD));
+        let (method, mut terms) = match (self.code(CONVERSION_CODE), method) {
+            (_, Some(&(method, terms))) => (method, Terms::parse(terms)),
+            (Some(code @ (16_001..=16_060 | 16_101..=16_160)), _) => {
+                let south = if code > 16_100 { " +south" } else { "" };
+                return Ok(Some(Terms::parse(&format!("+proj=utm +zone={}{south}", code % 100))));
+            }
+            _ => return Ok(None),
+        };
+        let azimuth = self.unit([AZIMUTH_UNIT; 2])?.map_or(1.0, in_degrees);
         for (name, keys) in PARAMETERS {
-            let factor = if ["x_0", "y_0"].contains(&name) { unit } else { 1.0 };
+            let factor = match name {
+                "x_0" | "y_0" => unit,
+                "alpha" => azimuth,
+                // GDAL writes and reads angles in degrees, whatever the angular unit.
+                _ => 1.0,
+            };
             let value = keys.iter().find_map(|&key| self.number(key));
             value.into_iter().for_each(|value| terms.set(name, factor * value));
         }
         // The same key is another parameter from method to method.
         match (method, terms.number("lat_0"), terms.number("lat_1")) {
-            (7 | 17, _, Some(parallel)) => terms.set("lat_ts", parallel),
+            (3 | 9815, ..) => {
+                terms.set("lonc", terms.number("lon_0").unwrap_or(0.0));
+                let is_right = |key| terms.number(key).is_none_or(|it| it == 90.0);
+                if method == 9815 && is_right("alpha") && is_right("gamma") {
+                    terms.set("proj", "somerc");
+                }
+            }
+            (7 | 17 | 28, _, Some(parallel)) => terms.set("lat_ts", parallel),
+            (7, Some(parallel), None) if parallel != 0.0 => terms.set("lat_ts", parallel),
             (9, Some(origin), _) => terms.set("lat_1", origin),
             (15, Some(parallel), _) if parallel.abs() != 90.0 => {
                 terms.set("lat_ts", parallel);
                 terms.set("lat_0", 90_f64.copysign(parallel));
             }
+            (15, _, Some(parallel)) => terms.set("lat_ts", parallel),
             _ => {}
         }
-        terms
+        Ok(Some(terms))
     }
 
     /// The keys of an image whose pixels are areas.
@@ -188,21 +312,5 @@ impl Keys {
         entries.sort_unstable();
         entries.insert(0, [1, 1, 0, entries.len() as u16]);
         Self { directory: entries.concat(), doubles: Vec::new(), text }
-    }
-}
-
-/// A unit that the keys state goes before that of the code.
-fn coded(code: u16, unit: Option<f64>, cited: Option<System>) -> System {
-    match (System::epsg(code).or(cited), unit) {
-        (Some(System { unit: Some(own), mut terms, .. }), Some(unit))
-            if (own / unit - 1.0).abs() > 1e-9 =>
-        {
-            terms.set_unit(unit);
-            System::of_terms(terms)
-        }
-        (Some(known), _) => known,
-        (None, _) => {
-            System { code: Some(code), ..System::label(format!("EPSG:{code}"), unit.or(Some(1.0))) }
-        }
     }
 }

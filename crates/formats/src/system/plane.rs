@@ -1,19 +1,16 @@
 //! How well a window of a system stands for flat ground, and whether two systems agree there.
 
+use super::datum::{Datum, Tie};
 use super::definition::{System, Unusable};
-use super::transform::Transform;
+use super::transform::{Passage, Transform};
 
 /// A map that stretches lengths by more than this is no plane to solve on.
 const MOST_STRETCH: f64 = 0.05;
 /// Beyond this, the user should know.
 const NOTABLE_STRETCH: f64 = 0.01;
+const NAD27: u16 = 6267;
 
 impl System {
-    /// The longitude and latitude of a place, on the system's own datum.
-    pub(crate) fn to_degrees(&self) -> Option<Transform> {
-        Transform::to_own_degrees(self)
-    }
-
     /// The greatest share by which a length at the corners and the centre of a window is not true.
     fn stretch(&self, [[west, east], [south, north]]: [[f64; 2]; 2]) -> Option<f64> {
         let inverse = self.to_degrees()?;
@@ -62,7 +59,7 @@ impl System {
     fn in_utm(&self, [[west, east], [south, north]]: [[f64; 2]; 2]) -> Option<String> {
         let [lon, lat] = self.to_degrees()?.apply([west.midpoint(east), south.midpoint(north)])?;
         let zone = ((lon + 180.0).rem_euclid(360.0) / 6.0) as u16 + 1;
-        let first = if self.terms.has("datum", "NAD27") { 26_700 } else { 32_600 };
+        let first = if self.datum.code == Some(NAD27) { 26_700 } else { 32_600 };
         let utm = Self::epsg(zone + if lat < 0.0 { 32_700 } else { first })?;
         let transform = Transform::new(self, &utm).ok()?;
         let [a, b, c, d] = [[west, south], [east, south], [west, north], [east, north]]
@@ -76,13 +73,70 @@ impl System {
     }
 
     /// Whether the places of a window have the same coordinates in both, to a millimetre.
+    ///
+    /// A system that states an ellipsoid and no datum may be on any datum of that ellipsoid.
     pub fn agrees_with(&self, other: &Self, [[west, east], [south, north]]: [[f64; 2]; 2]) -> bool {
         let stays = |transform: &Transform, from @ [x, y]: [f64; 2]| {
             transform.apply(from).is_some_and(|to| libm::hypot(to[0] - x, to[1] - y) < 1e-3)
         };
         let corners = [[west, south], [east, south], [west, north], [east, north]];
+        let is_open = self.datum.is_unstated() || other.datum.is_unstated();
+        let transform = match is_open && self.has_ellipsoid_of(other) {
+            true => Transform::without_shift,
+            false => Transform::new,
+        };
         self == other
             || self.code.is_some() && self.code == other.code
-            || Transform::new(self, other).is_ok_and(|it| corners.iter().all(|&at| stays(&it, at)))
+            || transform(self, other).is_ok_and(|it| corners.iter().all(|&at| stays(&it, at)))
+    }
+
+    /// Whether x and y are degrees from Greenwich, on a datum that is taken for WGS 84.
+    pub(crate) fn is_plain_degrees(&self) -> bool {
+        let place = [10.0, 50.0];
+        let stays = |[lon, lat]: [f64; 2]| libm::hypot(lon - place[0], lat - place[1]) < 1e-9;
+        self.unit.is_none()
+            && self.datum.is_taken_for_wgs84()
+            && self.to_degrees().and_then(|it| it.apply(place)).is_some_and(stays)
+    }
+
+    /// What a user should know of the datums in a transform from this system to `other`: a note,
+    /// and a doubt.
+    pub(crate) fn datum_remarks(&self, other: &Self, passage: Passage) -> [Option<String>; 2] {
+        let find =
+            |is_it: fn(&Datum) -> bool| [self, other].into_iter().find(|it| is_it(&it.datum));
+        let assumed = find(|it| it.tie == Tie::Assumed)
+            .map(|it| format!("{it} names no datum, and is taken to be on WGS 84"));
+        match passage {
+            Passage::Direct => [assumed, None],
+            Passage::Presumed => {
+                let both = format!(
+                    "{self} and {other} share an ellipsoid, and are taken to be on one datum"
+                );
+                [None, Some(format!("{both}; name the datum with `crs`"))]
+            }
+            // It may as well be on the other's datum.
+            Passage::Shifted if assumed.is_some() && self.has_ellipsoid_of(other) => {
+                [None, assumed.map(|it| format!("{it}; name the datum with `crs`"))]
+            }
+            Passage::Shifted => {
+                let rough = find(Datum::is_rough).map(|it| {
+                    format!(
+                        "gfq has one shift for all of the datum {:?}, which is off by more than 10 m \
+                         in places; give a local one as `+towgs84` in `crs`, or use `gdalwarp -t_srs`",
+                        it.datum.name
+                    )
+                });
+                [assumed, rough]
+            }
+        }
+    }
+
+    /// Whether longitudes and latitudes on its datum are taken for those of WGS 84.
+    pub(crate) fn is_on_wgs84(&self) -> bool {
+        self.datum.is_taken_for_wgs84()
+    }
+
+    pub(crate) fn names_datum(&self) -> bool {
+        !self.datum.is_unstated()
     }
 }
