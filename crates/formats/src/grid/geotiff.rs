@@ -15,7 +15,7 @@ use crate::system::geokeys::Keys;
 
 const SUBFILE_TYPE: u16 = 254;
 const FULL_MASK: u64 = 4;
-const PALETTE: u16 = 3;
+const COLOUR_MAP: u16 = 320;
 
 pub fn read<T>(path: &Path, take: impl FnOnce(Raster) -> Result<T>) -> Result<T> {
     let file = TiffFile::open(path).map_err(unreadable(path))?;
@@ -168,8 +168,9 @@ impl Image<'_> {
         let nodata = self.text(GDAL_NODATA).map(|text| sidecar::number(path, "nodata value", text));
         let markers = Vec::from_iter(nodata.transpose()?);
         let mut description = Description { system, heights, markers, ..Description::default() };
-        // An image of one bit has a palette of black and white.
-        description.has_classes = self.tags.photometric_interpretation() == Some(PALETTE)
+        // GDAL leaves an image marked as grey if its palette is added after its pixels.
+        // One of a single bit has a palette of black and white.
+        description.has_classes = self.tags.tag(COLOUR_MAP).is_some()
             || self.tags.bits_per_sample().is_ok_and(|bits| bits == [1]);
 
         // GDAL keeps a band's properties as `<Item sample="0" role="scale">0.1</Item>`.

@@ -36,7 +36,7 @@ impl Window {
         let (mut remarks, mut census) = (self.remarks.clone(), Census::default());
         let legend = Legend::of(path, description, options, &mut remarks)?;
         let reading = if refetch.is_some() { &options.reading } else { &Reading::Whole };
-        let is_cropped = |has_gaps| !placement.is_projected() && (has_gaps || self.has_classes());
+        let is_cropped = |has_gaps| !self.is_warped && (has_gaps || self.has_classes());
         let needed = if is_cropped(false) { self.within(false) } else { around.clone() };
 
         let mut unlisted = Unlisted::default();
@@ -98,7 +98,7 @@ impl Window {
         };
 
         let checks = has_gaps && !is_trusted;
-        let (gap, surface) = if placement.is_projected() {
+        let (gap, surface) = if self.is_warped {
             let warped = Warped::new(lattice, placement.clone(), options.window);
             (checks.then(|| warped.first_gap(options.window)), Surface::Warped(warped))
         } else {

@@ -24,11 +24,13 @@ const EDGE_SLACK: f64 = 1e-6;
 pub struct Window {
     /// For messages.
     pub path: PathBuf,
-    /// In the domain's coordinates, unless the placement is a projection.
+    /// In the domain's coordinates, unless it is warped.
     pub axes: [Axis; 2],
     pub description: Description,
     pub options: GridOptions,
     pub placement: Placement,
+    /// Whether each place of the domain is projected into the file.
+    pub is_warped: bool,
     pub remarks: Remarks,
     /// The part of the domain that the raster covers, in the coordinates of the axes.
     ranges: [[f64; 2]; 2],
@@ -61,10 +63,14 @@ impl Window {
     ) -> Result<Self> {
         let ends = axes.each_ref().map(Axis::ends);
         let is_single = axes.each_ref().map(|axis| axis.positions.len() == 1);
-        let mut placement = if is_single == [true; 2] {
-            // One value holds everywhere, so its place need not be found on the domain.
+        let is_point = is_single == [true; 2];
+        let mut placement = if is_point {
+            // One value holds everywhere, so the placement serves only to turn vectors.
+            let place = |description, options| {
+                Placement::of(path, description, (ends, false), options, &mut Remarks::default())
+            };
             let (nothing, plain) = (Description::default(), GridOptions::default());
-            Placement::of(path, &nothing, (ends, false), &plain, &mut Remarks::default())?
+            place(&description, options).or_else(|_| place(&nothing, &plain))?
         } else {
             Placement::of(
                 path,
@@ -84,7 +90,8 @@ impl Window {
             axes.iter_mut().for_each(Axis::mark_absent_lines);
         }
         // From here on, the axes and the ranges are in the same coordinates.
-        let mut ranges = if placement.is_projected() {
+        let is_warped = placement.is_projected() && !is_point;
+        let mut ranges = if is_warped {
             placement.in_file(path, options.window)?
         } else {
             for (d, axis) in axes.iter_mut().enumerate() {
@@ -120,6 +127,7 @@ impl Window {
             axes,
             description,
             placement,
+            is_warped,
             remarks,
             ranges,
         })

@@ -119,6 +119,11 @@ fn a_palette_of_any_depth_is_never_blended() {
             let start = bytes.windows(4).position(|it| it == entry).unwrap() + place;
             bytes[start..start + 2].copy_from_slice(&value.to_le_bytes());
         }
+        if bits == 8 {
+            // A palette also counts in an image that is marked as grey.
+            let start = bytes.windows(4).position(|it| it == [6, 1, 3, 0]).unwrap();
+            bytes[start + 8] = 1;
+        }
         let grid = read(bytes, &over([[0.0, 3.0], [0.0, 2.0]])).unwrap();
         let values = [1.1, 0.9].map(|y| [0.9, 1.1, 2.1].map(|x| grid.at(x, y)));
         assert_eq!(values, [[top, 0, 1], [0, top, 0]].map(|row| row.map(f64::from)));
@@ -189,6 +194,7 @@ fn a_single_sample_holds_all_along_its_side() {
 
     let projected =
         GridOptions { domain_system: System::epsg(32_633), ..over([[4.9e5, 5.1e5], [6e6, 6.1e6]]) };
+    assert_eq!(grid([Side::Point(12.0), Side::Point(55.0)], &projected).at(5e5, 6e6), 5.0);
     let row = grid([line(14.0), Side::Point(40.0)], &projected);
     [6e6, 6.1e6].into_iter().for_each(|y| assert_abs_diff_eq!(row.at(5e5, y), 6.0, epsilon = 1e-9));
 }
