@@ -44,7 +44,13 @@ pub fn readable(path: &Path, options: &GridOptions) -> Result<Readable> {
     let (aliases, folders, remarks) = Default::default();
     let mut file = Readable { path: path.into(), aliases, folders, remarks };
     loop {
-        let Some(whole) = file.path.ancestors().find(|it| it.is_file()).map(Path::to_path_buf)
+        let Some(whole) = file
+            .path
+            .components()
+            .as_path()
+            .ancestors()
+            .find(|it| it.is_file())
+            .map(Path::to_path_buf)
         else {
             return Ok(file);
         };

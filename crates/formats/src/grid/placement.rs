@@ -354,6 +354,29 @@ impl Placement {
     }
 }
 
+/// Places a file of loose points that have this extent. Completes the description from the files beside it.
+pub fn place_extent(
+    path: &Path,
+    extent: [[f64; 2]; 2],
+    description: &mut Description,
+    options: &GridOptions,
+    remarks: &mut Remarks,
+) -> Result<Placement> {
+    if let Some(name) = description.unknown_system.as_ref().filter(|_| options.system.is_none()) {
+        return Err(invalid(path, format!("its map system {name:?} is unknown; give `crs`")));
+    }
+    sidecar::complete(path, description, options, remarks)?;
+    let placement = Placement::of_points(path, description, (extent, false), options, remarks)?;
+    if placement.meridian.is_none()
+        && fits_globe(extent)
+        && !fits_globe(options.window)
+        && !overlap(extent, options.window)
+    {
+        remarks.looks_like_degrees = true;
+    }
+    Ok(placement)
+}
+
 /// Moves the loose points of a file into the domain's coordinates. Returns the description,
 /// completed from the files beside it.
 pub fn place_points(
@@ -363,21 +386,10 @@ pub fn place_points(
     options: &GridOptions,
     remarks: &mut Remarks,
 ) -> Result<Description> {
-    if let Some(name) = description.unknown_system.as_ref().filter(|_| options.system.is_none()) {
-        return Err(invalid(path, format!("its map system {name:?} is unknown; give `crs`")));
-    }
-    sidecar::complete(path, &mut description, options, remarks)?;
     let extent = [0, 1].map(|d| {
         [f64::min, f64::max].map(|pick| points.iter().map(|it| it[d]).fold(f64::NAN, pick))
     });
-    let placement = Placement::of_points(path, &description, (extent, false), options, remarks)?;
-    if placement.meridian.is_none()
-        && fits_globe(extent)
-        && !fits_globe(options.window)
-        && !overlap(extent, options.window)
-    {
-        remarks.looks_like_degrees = true;
-    }
+    let placement = place_extent(path, extent, &mut description, options, remarks)?;
     points.iter_mut().for_each(|it| **it = placement.to_domain(placement.unwrapped(**it)));
     match points.iter().any(|[x, y]| !(x + y).is_finite()) {
         true => Err(invalid(path, "a point lies beyond its map system; check the file's `crs`")),

@@ -1,126 +1,115 @@
 //! GeoJSON, in degrees as its standard says or in a map system as GIS programs write it.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
-use geojson::{GeoJson, Geometry, GeometryValue, JsonObject, JsonValue, Position};
+use geojson::{GeoJson, GeometryValue, JsonValue, Position};
 
-use super::feature::{Feature, Ring, Wanted, attribute_value, closed};
-use super::shape::encloses;
+use super::feature::{Contents, Geometry, Wanted, find_attribute};
 use crate::error::Result;
 use crate::file::invalid;
-use crate::grid::description::{Description, Units};
+use crate::grid::GridOptions;
+use crate::grid::description::Units;
 use crate::grid::placement::fits_globe;
 use crate::system::System;
+use crate::text;
 
-pub fn read(
-    path: &Path,
-    text: &str,
-    wanted: Wanted,
-    attribute: Option<&str>,
-    description: &mut Description,
-) -> Result<Vec<Feature>> {
+pub fn read(path: &Path, wanted: Wanted, options: &GridOptions) -> Result<Contents> {
     let unreadable =
         |cause| invalid(path, format!("unreadable GeoJSON ({cause}); export it again"));
-    let (members, all) = match text.parse().map_err(unreadable)? {
+    let (members, all) = match text::read_data(path)?.parse().map_err(unreadable)? {
         GeoJson::FeatureCollection(all) => (all.foreign_members, all.features),
         GeoJson::Feature(one) => (one.foreign_members.clone(), vec![one]),
         GeoJson::Geometry(one) => (one.foreign_members.clone(), vec![one.into()]),
     };
-    let mut features = Vec::new();
-    for (number, feature) in (1..).zip(all) {
-        let label = format!("feature {number}");
-        let refuse = |cause: String| invalid(path, format!("{label} {cause}"));
-        let geometry = match &feature.geometry {
-            Some(geometry) => geometry,
-            None if wanted == Wanted::Areas => continue,
-            None => return Err(refuse("has no geometry; remove it".into())),
+    let name = options.variable.as_deref().filter(|_| !all.is_empty());
+    if let Some(name) = name {
+        let names = all.iter().flat_map(|it| it.properties.iter().flatten()).map(|it| &**it.0);
+        let names = Vec::from_iter(BTreeSet::from_iter(names));
+        find_attribute(name, &names).map_err(|cause| invalid(path, cause))?;
+    }
+    let mut contents = Contents::default();
+    for (number, feature) in (1..).zip(&all) {
+        let label = match &feature.id {
+            Some(geojson::feature::Id::Number(id)) => format!("feature {number} (id {id})"),
+            Some(geojson::feature::Id::String(id)) => format!("feature {number} (id {id:?})"),
+            None => format!("feature {number}"),
         };
-        let found = feature.properties.iter().flatten().map(|(name, value)| {
-            (&**name, value.as_f64().or_else(|| value.as_str()?.trim().parse().ok()))
+        let attribute = name.zip(feature.properties.as_ref()).and_then(|(name, own)| {
+            let lower = || own.iter().find(|(key, _)| key.to_lowercase() == name.to_lowercase());
+            own.get(name).or_else(|| Some(lower()?.1))
         });
-        let value = attribute.map_or(Ok(1.0), |name| attribute_value(name, found.collect()));
-        let value = value.map_err(refuse)?;
-        if wanted == Wanted::Lines {
-            let lines = lines(geometry).map_err(refuse)?;
-            features.push(Feature::lines(label, &lines, value));
-            continue;
-        }
-        let mut polygons = Vec::new();
-        collect(geometry, &mut polygons).map_err(refuse)?;
-        features.extend(polygons.into_iter().map(|it| Feature::area(label.clone(), it, value)));
+        let attribute = match attribute {
+            None | Some(JsonValue::Null) => String::new(),
+            Some(JsonValue::String(text)) => text.clone(),
+            Some(other) => other.to_string(),
+        };
+        let geometries = feature.geometry.iter().flat_map(|it| geometries(&it.value)).collect();
+        contents.add(wanted, &label, &attribute, geometries);
     }
-    let points = || features.iter().flat_map(|it| it.rings.iter().flatten());
-    let fits = points().all(|&[x, y]| fits_globe([[x; 2], [y; 2]]));
-    match system_name(members.as_ref()) {
+
+    // The first version of the standard lets a feature or its geometry state the system too.
+    let of_features = all.iter().flat_map(|it| {
+        [
+            it.foreign_members.as_ref(),
+            it.geometry.as_ref().and_then(|it| it.foreign_members.as_ref()),
+        ]
+    });
+    let stated = members.iter().chain(of_features.flatten()).filter_map(|it| it.get("crs"));
+    let mut names = BTreeSet::from_iter(stated.filter(|it| !it.is_null()).map(system_name));
+    if names.len() > 1 {
+        let cause = format!("its features are in the systems {names:?}; give each its own file");
+        return Err(invalid(path, cause));
+    }
+    let description = &mut contents.description;
+    let mut points = contents.features.iter().flat_map(|it| it.rings.iter().flatten());
+    match names.pop_first() {
         // Some programs write this whatever the coordinates are.
-        Some(name) if name.ends_with("CRS84") && fits => description.units = Units::Degrees,
-        Some(name) if !name.ends_with("CRS84") => {
-            let code = name.rsplit_once("EPSG").map(|(_, rest)| rest.rsplit([':', '/']).next());
-            description.system = code.flatten().and_then(|code| System::epsg(code.parse().ok()?));
-            description.unknown_system = description.system.is_none().then(|| name.into());
+        Some(name) if name.contains("CRS84") => {
+            if options.system.is_none() && points.all(|&[x, y]| fits_globe([[x; 2], [y; 2]])) {
+                description.units = Units::Degrees;
+            }
         }
-        _ => {}
+        Some(name) => match System::read(&as_codes(&name)) {
+            Some(system) => description.set_system(system),
+            None => description.unknown_system = Some(name),
+        },
+        None => {}
     }
-    Ok(features)
+    Ok(contents)
 }
 
-fn system_name(members: Option<&JsonObject>) -> Option<&str> {
-    members?.get("crs")?.pointer("/properties/name").and_then(JsonValue::as_str)
+fn system_name(crs: &JsonValue) -> String {
+    let own = ["name", "code", "href"].iter().find_map(|key| crs.get("properties")?.get(key));
+    let own = own.unwrap_or(crs);
+    own.as_str().map_or_else(|| own.to_string(), String::from)
 }
 
-fn coordinate(position: &Position, d: usize) -> f64 {
-    position.as_slice().get(d).copied().unwrap_or(f64::NAN)
+/// Turns a URN or a URL, also of a compound system, into a name such as `EPSG:25832+5799`.
+fn as_codes(name: &str) -> String {
+    let named = [("CRS83", "4269"), ("CRS27", "4267")].into_iter().find(|it| name.ends_with(it.0));
+    let codes =
+        name.split("EPSG").skip(1).filter_map(|it| it.split(',').next()?.rsplit([':', '/']).next());
+    match Vec::from_iter(codes.chain(named.map(|it| it.1))) {
+        codes if codes.is_empty() || name.contains('[') => name.into(),
+        codes => format!("EPSG:{}", codes.join("+")),
+    }
 }
 
-fn lines(geometry: &Geometry) -> std::result::Result<Vec<Vec<[f64; 3]>>, String> {
-    let line = |points: &Vec<Position>| {
-        Vec::from_iter(points.iter().map(|it| [0, 1, 2].map(|d| coordinate(it, d))))
-    };
-    Ok(match &geometry.value {
+fn geometries(geometry: &GeometryValue) -> Vec<Geometry> {
+    let point =
+        |it: &Position| [0, 1, 2].map(|d| it.as_slice().get(d).copied().unwrap_or(f64::NAN));
+    let points = |all: &Vec<Position>| Vec::from_iter(all.iter().map(point));
+    let line = |all| Geometry::Line(points(all));
+    let polygon = |rings: &Vec<_>| Geometry::Rings(rings.iter().map(points).collect(), true);
+    match geometry {
+        GeometryValue::Point { .. } | GeometryValue::MultiPoint { .. } => vec![Geometry::Points],
         GeometryValue::LineString { coordinates } => vec![line(coordinates)],
         GeometryValue::MultiLineString { coordinates } => coordinates.iter().map(line).collect(),
-        GeometryValue::Polygon { coordinates } => {
-            coordinates.iter().map(line).map(closed).collect()
+        GeometryValue::Polygon { coordinates } => vec![polygon(coordinates)],
+        GeometryValue::MultiPolygon { coordinates } => coordinates.iter().map(polygon).collect(),
+        GeometryValue::GeometryCollection { geometries: all } => {
+            all.iter().flat_map(|it| geometries(&it.value)).collect()
         }
-        GeometryValue::MultiPolygon { coordinates } => {
-            coordinates.iter().flatten().map(line).map(closed).collect()
-        }
-        GeometryValue::GeometryCollection { geometries } => {
-            geometries.iter().map(lines).collect::<std::result::Result<Vec<_>, _>>()?.concat()
-        }
-        other => return Err(format!("is a {}, which is no line; remove it", other.type_name())),
-    })
-}
-
-fn collect(geometry: &Geometry, polygons: &mut Vec<Vec<Ring>>) -> std::result::Result<(), String> {
-    let ring = |points: &Vec<Position>| -> Ring {
-        points.iter().map(|it| [coordinate(it, 0), coordinate(it, 1)]).collect()
-    };
-    let mut add = |rings: &[Vec<Position>]| {
-        let rings = Vec::from_iter(rings.iter().map(ring));
-        let is_finite = rings.iter().flatten().flatten().all(|it| it.abs() < 1e100);
-        if is_finite && rings.iter().skip(1).any(|hole| !encloses(&rings[0], hole)) {
-            return Err(String::from(
-                "has a hole that is not within its outline; mend it, as with `ogr2ogr -makevalid`",
-            ));
-        }
-        polygons.extend((!rings.is_empty()).then_some(rings));
-        Ok(())
-    };
-    match &geometry.value {
-        GeometryValue::Polygon { coordinates } => add(coordinates),
-        GeometryValue::MultiPolygon { coordinates } => {
-            coordinates.iter().try_for_each(|it| add(it))
-        }
-        GeometryValue::LineString { coordinates } if coordinates.first() == coordinates.last() => {
-            add(std::slice::from_ref(coordinates))
-        }
-        GeometryValue::GeometryCollection { geometries } => {
-            geometries.iter().try_for_each(|it| collect(it, polygons))
-        }
-        other => Err(format!(
-            "is a {}, which has no area; remove it, or buffer it into a polygon",
-            other.type_name()
-        )),
     }
 }

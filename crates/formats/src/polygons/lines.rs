@@ -2,18 +2,18 @@
 
 use std::path::Path;
 
-use super::feature::{Feature, Wanted};
-use super::kind::{Kind, kind};
-use super::{geojson, shapefile};
+use super::attribute::Attribute;
+use super::chart::{BEYOND, Chart, is_finite};
+use super::feature::{Contents, Feature, Wanted};
+use super::source::{self, Faults};
 use crate::error::Result;
-use crate::file::{self, invalid};
+use crate::file::invalid;
 use crate::grid::GridOptions;
 use crate::grid::description::Description;
-use crate::grid::placement::{ASK_FOR_ORIGIN, place_points};
+use crate::grid::placement::ASK_FOR_ORIGIN;
 use crate::grid::remarks::Remarks;
 use crate::grid::values::{USUAL_MARKERS, convert};
 use crate::system::System;
-use crate::text;
 
 /// The lines of a GeoJSON file or a shapefile. The outlines of polygons count as closed lines.
 #[derive(Debug)]
@@ -28,42 +28,11 @@ impl Lines {
     /// The elevation is `level`, or else the attribute [`GridOptions::variable`], or else the
     /// third coordinate of each point.
     pub fn read(path: &Path, level: Option<f64>, options: &GridOptions) -> Result<Self> {
-        let attribute = options.variable.as_deref().filter(|_| level.is_none());
-        let (mut features, mut description) = features(path, attribute)?;
-        description.markers.extend(USUAL_MARKERS);
-        let mut remarks = Remarks::default();
-        for feature in &mut features {
-            if let Some(value) = level.or(attribute.map(|_| feature.value)) {
-                feature.heights.fill(value);
-            }
-            let is_known = |z: f64| level.is_some() || !description.unpacked(z, None).is_nan();
-            check(feature, is_known)
-                .map_err(|cause| invalid(path, format!("{} {cause}", feature.label)))?;
-        }
-        let mut heights = Vec::from_iter(features.iter().flat_map(|it| &it.heights).copied());
-        if level.is_none() && attribute.is_none() && heights.iter().all(|&z| z == 0.0) {
-            let doubt = "every third coordinate is 0, as in lines drawn on a flat map; if that is \
-                         not their elevation, give `variable` or `value`";
-            remarks.doubts.push(doubt.into());
-        }
-
-        let mut lines = Vec::from_iter(features.into_iter().flat_map(|it| it.rings));
-        let mut points = Vec::from_iter(lines.iter_mut().flatten());
-        let description = place_points(path, &mut points, description, options, &mut remarks)?;
-        if remarks.looks_like_degrees {
-            remarks.doubts.push(format!("if its lines are in degrees, {ASK_FOR_ORIGIN}"));
-        }
-        if level.is_none() {
-            // Of all that a description says of values, only their unit and direction apply to lines.
-            let Description { system, heights: stated, .. } = description;
-            let units = Description { system, heights: stated, ..Description::default() };
-            convert(path, &mut heights, &units, options, &mut remarks)?;
-        }
-        let mut heights = heights.into_iter();
-        let raised = |line: Vec<[f64; 2]>| {
-            line.into_iter().zip(&mut heights).map(|([x, y], z)| [x, y, z]).collect()
-        };
-        Ok(Self { all: lines.into_iter().map(raised).collect(), remarks })
+        let variable = options.variable.clone().filter(|_| level.is_none());
+        let options = &GridOptions { variable, ..options.clone() };
+        let take = |path: &Path, contents, own: &mut _| lines(path, contents, level, options, own);
+        let (all, remarks) = source::read(path, Wanted::Lines, options, take)?;
+        Ok(Self { all, remarks })
     }
 
     /// The system that the file states, if its coordinates were taken for the domain's.
@@ -82,45 +51,81 @@ impl Lines {
     }
 }
 
-/// There is at least one.
-fn features(path: &Path, attribute: Option<&str>) -> Result<(Vec<Feature>, Description)> {
-    let (wanted, mut description) = (Wanted::Lines, Description::default());
-    let features = match kind(path)? {
-        Kind::GeoJson => {
-            geojson::read(path, &text::read_data(path)?, wanted, attribute, &mut description)?
-        }
-        Kind::Shapefile => file::contain_panics(path, || shapefile::read(path, wanted, attribute))?,
-        Kind::Other => {
-            let cause = "it is neither GeoJSON nor a shapefile; export the lines as one of those";
-            return Err(invalid(path, cause));
-        }
-    };
-    match features.is_empty() {
-        true => Err(invalid(path, "it holds no line; export it again")),
-        false => Ok((features, description)),
+fn lines(
+    path: &Path,
+    mut contents: Contents,
+    level: Option<f64>,
+    options: &GridOptions,
+    remarks: &mut Remarks,
+) -> Result<Vec<Vec<[f64; 3]>>> {
+    if let Some(Feature { label, .. }) = contents.features.iter().find(|it| it.rings.is_empty()) {
+        return Err(invalid(path, format!("{label} has no geometry; remove it")));
     }
+    let chart = Chart::new(path, &mut contents, options, remarks)?;
+    if remarks.looks_like_degrees {
+        remarks.doubts.push(format!("if its lines are in degrees, {ASK_FOR_ORIGIN}"));
+    }
+    // Of all that a description says of values, only their unit and direction apply to lines.
+    let Description { system, heights, values, .. } = contents.description;
+    let markers = USUAL_MARKERS.into();
+    let description = &Description { system, heights, values, markers, ..Description::default() };
+    let (name, unlisted) = (options.variable.as_deref(), Default::default());
+    let mut attribute = name.map(|name| Attribute { name, description, options, unlisted });
+
+    let (mut faults, mut lines, mut heights) = (Faults::new(path), Vec::new(), Vec::new());
+    for mut feature in contents.features {
+        let placed = Vec::from_iter(feature.rings.iter().map(|line| chart.line(line)));
+        let given = level.map(Ok).or(attribute.as_mut().map(|it| it.number(&feature.attribute)));
+        let fault = match given {
+            _ if feature.rings.iter().any(|line| line.iter().all(|point| *point == line[0])) => {
+                Some("has a line of fewer than two different points; remove or complete it".into())
+            }
+            _ if !placed.iter().all(|line| is_finite(line)) => Some(BEYOND.into()),
+            // A crest has no `fill`.
+            Some(given) => (given.map(|z| feature.heights.fill(z)).err())
+                .map(|fault| fault.split(", or give").next().unwrap_or_default().into()),
+            None => lacks_height(&feature, description),
+        };
+        match fault {
+            Some(fault) => {
+                let is_outside = feature.rings.iter().all(|line| chart.misses(line));
+                faults.add(&feature.label, &fault, is_outside)?
+            }
+            None => {
+                lines.extend(placed);
+                heights.extend(feature.heights);
+            }
+        }
+    }
+    remarks.notes.extend(faults.note());
+    if let Some(attribute) = attribute {
+        attribute.finish(path, &mut heights, remarks)?;
+    } else if level.is_none() && !heights.is_empty() {
+        if heights.iter().all(|&z| z == 0.0) {
+            let doubt = "every third coordinate is 0, as in lines drawn on a flat map; if that is \
+                         not their elevation, give `variable` or `value`";
+            remarks.doubts.push(doubt.into());
+        }
+        convert(path, &mut heights, description, options, remarks)?;
+    }
+    let mut heights = heights.into_iter();
+    let raised = |line: Vec<[f64; 2]>| {
+        line.into_iter().zip(&mut heights).map(|([x, y], z)| [x, y, z]).collect()
+    };
+    Ok(lines.into_iter().map(raised).collect())
 }
 
-fn check(
-    Feature { rings: lines, heights, .. }: &Feature,
-    is_known: impl Fn(f64) -> bool,
-) -> std::result::Result<(), String> {
-    if !lines.iter().flatten().flatten().all(|number| number.abs() < 1e100) {
-        return Err("has a coordinate that is no ordinary number; mend it".into());
-    }
-    if lines.is_empty() || lines.iter().any(|line| line.iter().all(|point| *point == line[0])) {
-        return Err("has a line of fewer than two different points; remove or complete it".into());
-    }
-    match lines.iter().flatten().zip(heights).find(|(_, z)| !is_known(**z)) {
-        Some(([x, y], z)) if z.is_nan() => Err(format!(
+fn lacks_height(feature: &Feature, description: &Description) -> Option<String> {
+    let mut points = feature.rings.iter().flatten().zip(&feature.heights);
+    Some(match points.find(|(_, z)| description.unpacked(**z, None).is_nan())? {
+        ([x, y], z) if z.is_nan() => format!(
             "has no third coordinate at ({x}, {y}); name the attribute that holds the elevation \
              with `variable`, or give one `value` for all lines"
-        )),
-        Some(([x, y], z)) => Err(format!(
+        ),
+        ([x, y], z) => format!(
             "has the elevation {z:?} at ({x}, {y}), which marks a missing one; give it its own"
-        )),
-        None => Ok(()),
-    }
+        ),
+    })
 }
 
 #[cfg(test)]
@@ -226,8 +231,8 @@ mod tests {
             (line("[[0, 0, 2], [1e200, 1, 2]]"), None, "no ordinary number"),
             (line("[[0, 0, 2]]"), None, "fewer than two"),
             (line("[[0, 0, 2], [0, 0, 3]]"), None, "fewer than two"),
-            (geometry("MultiLineString", "[]"), None, "fewer than two"),
-            (geometry("Point", "[1, 2, 3]"), None, "is a Point"),
+            (geometry("MultiLineString", "[]"), None, "has no geometry"),
+            (geometry("Point", "[1, 2, 3]"), None, "no line, only points"),
             (feature("null", &good), Some("z"), "has no number for \"z\""),
             (feature("\"inf\"", &good), Some("z"), "has no number for \"z\""),
             (feature("2", &good), Some("top"), "choose `variable` from [\"z\"]"),

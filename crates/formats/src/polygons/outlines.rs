@@ -6,13 +6,14 @@
 use std::ops::Range;
 use std::path::Path;
 
-use rstar::{AABB, Envelope};
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, Envelope, RTree, RTreeObject};
 
-use super::feature::{Feature, Ring};
-use super::shape::{crossing, encloses};
+use super::feature::{Contents, Feature, Ring};
+use super::ring::{Edges, crossing};
 use crate::error::Result;
-use crate::grid::description::{Description, Units};
-use crate::grid::xyz;
+use crate::grid::description::Units;
+use crate::grid::{GridOptions, xyz};
 use crate::table::{Column, Table};
 
 #[rustfmt::skip]
@@ -51,11 +52,9 @@ pub fn are_in(table: &Table) -> Result<bool> {
     Ok(is_named || closes)
 }
 
-pub fn read(
-    path: &Path,
-    attribute: Option<&str>,
-    description: &mut Description,
-) -> Result<Vec<Feature>> {
+pub fn read(path: &Path, options: &GridOptions) -> Result<Contents> {
+    let mut contents = Contents::default();
+    let description = &mut contents.description;
     let table = Table::read_with_texts(path)?;
     let unnamed = match table.occupied()[..] {
         [x, y, _] if !table.has_header() => Some(([x, y], Units::Unstated)),
@@ -66,8 +65,11 @@ pub fn read(
     description.units = xyz::units(&table, columns, named)?;
     let (xs, ys) = (table.numbers(columns[0])?, table.numbers(columns[1])?);
     let points = Vec::from_iter(xs.iter().zip(ys).map(|(&x, &y)| [x, y]));
-    let values = attribute.map(|name| table.coordinates(table.find(&Column::Name(name.into()))?));
-    let values = values.transpose()?;
+    let chosen = options.variable.as_ref().map(|name| table.find(&Column::Name(name.clone())));
+    let chosen = chosen.transpose()?;
+    if let Some(index) = chosen {
+        description.values = table.stated(index, options.meaning.quantity);
+    }
     let [names, parts] = [&NAME_WORDS[..], &PART_WORDS].map(|words| {
         let mut found = table.headed(|it| it.has_word(words));
         // A column that changes in every row numbers the points.
@@ -80,23 +82,59 @@ pub fn read(
         columns.iter().all(|&it| table.written(a, it) == table.written(b, it))
     };
 
-    let mut features: Vec<(usize, AABB<[f64; 2]>, Feature)> = Vec::new();
-    for rows in rings(&table, &points, |a, b| same(&names, a, b) && same(&parts, a, b))? {
-        let (first, ring) = (rows.start, Ring::from(&points[rows]));
-        let bounds = AABB::from_points(&ring);
-        let mut kin = features.iter_mut().rev().take_while(|(row, ..)| same(&names, *row, first));
-        match kin
-            .find(|(_, own, it)| own.contains_envelope(&bounds) && encloses(&it.rings[0], &ring))
-        {
-            Some((.., feature)) => feature.rings.push(ring),
-            None => {
-                let label = format!("the outline from line {}", table.lines()[first]);
-                let value = values.map_or(1.0, |values| values[first]);
-                features.push((first, bounds, Feature::area(label, vec![ring], value)));
-            }
+    // A spreadsheet may have an outline's value in its first row only.
+    let attribute = |rows: Range<usize>| {
+        let Some(index) = chosen else { return Ok(String::new()) };
+        let cell = |row| match table.numbers_or_nan(index)[row] {
+            number if f64::is_nan(number) => (row, table.written(row, index).into()),
+            number => (row, number.to_string()),
+        };
+        let mut cells = rows.map(cell).filter(|(_, text): &(_, String)| !text.is_empty());
+        let first = cells.next().unwrap_or_default().1;
+        match cells.find(|(_, text)| *text != first) {
+            Some((row, text)) => Err(table.error_in(
+                row,
+                &format!("`variable` changes from {first} to {text} within an outline; give each outline one value"),
+            )),
+            None => Ok(first),
+        }
+    };
+
+    let all = rings(&table, &points, |a, b| same(&names, a, b) && same(&parts, a, b))?;
+    for kin in all.chunk_by(|a, b| same(&names, a.start, b.start)) {
+        let feature = |rows: &Range<usize>| {
+            let label = format!("the outline from line {}", table.lines()[rows.start]);
+            let (rings, attribute) = (vec![points[rows.clone()].into()], attribute(rows.clone())?);
+            Ok(Feature { label, rings, attribute, ..Feature::default() })
+        };
+        contents.features.extend(nested(kin.iter().map(feature).collect::<Result<_>>()?));
+    }
+    Ok(contents)
+}
+
+/// Makes each ring a hole in the last earlier outline around it, unless it has another value.
+fn nested(mut all: Vec<Feature>) -> impl Iterator<Item = Feature> {
+    let boxes = Vec::from_iter(all.iter().map(|it| AABB::from_points(&it.rings[0])));
+    let numbered = boxes.iter().zip(0..).map(|(&it, k)| GeomWithData::new(Rectangle::from(it), k));
+    let tree = RTree::bulk_load(numbered.collect());
+    let mut outlines: Vec<Option<Edges>> = boxes.iter().map(|_| None).collect();
+    for (inner, bounds) in boxes.iter().enumerate() {
+        let around = tree.locate_in_envelope_intersecting(*bounds);
+        let around = around.filter(|it| it.data < inner && it.envelope().contains_envelope(bounds));
+        let mut around: Vec<usize> = around.map(|it| it.data).collect();
+        around.retain(|&outer| !all[outer].rings.is_empty());
+        around.sort_unstable();
+        let outer = around.into_iter().rfind(|&outer| {
+            let outline = outlines[outer].get_or_insert_with(|| Edges::of(&all[outer].rings[..1]));
+            outline.enclose(&all[inner].rings[0])
+        });
+        let own = &*all[inner].attribute;
+        if let Some(outer) = outer.filter(|&it| own.is_empty() || own == all[it].attribute) {
+            let hole = std::mem::take(&mut all[inner].rings);
+            all[outer].rings.extend(hole);
         }
     }
-    Ok(features.into_iter().map(|(.., feature)| feature).collect())
+    all.into_iter().filter(|feature| !feature.rings.is_empty())
 }
 
 /// The rows of each ring.

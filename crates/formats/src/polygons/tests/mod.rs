@@ -1,3 +1,6 @@
+mod attributes;
+mod places;
+
 use proptest::prelude::*;
 
 use super::*;
@@ -22,6 +25,21 @@ const RINGS: [[[f64; 2]; 5]; 3] = [
     [[3.0, 3.0], [6.0, 3.0], [6.0, 6.0], [3.0, 6.0], [3.0, 3.0]],
     [[20.0, 0.0], [29.0, 0.0], [29.0, 9.0], [20.0, 9.0], [20.0, 0.0]],
 ];
+
+/// Each feature has its properties, and the type and coordinates of its geometry.
+fn collection(features: &[(&str, &str, String)]) -> String {
+    let feature = |(properties, kind, coordinates): &(&str, &str, String)| {
+        format!(
+            r#"{{"type": "Feature", "properties": {{{properties}}}, "geometry": {{"type": "{kind}", "coordinates": {coordinates}}}}}"#
+        )
+    };
+    let features = Vec::from_iter(features.iter().map(feature)).join(", ");
+    format!(r#"{{"type": "FeatureCollection", "features": [{features}]}}"#)
+}
+
+fn rectangle([west, east]: [f64; 2], [south, north]: [f64; 2]) -> [[f64; 2]; 5] {
+    [[west, south], [east, south], [east, north], [west, north], [west, south]]
+}
 
 fn shapefile_bytes() -> Vec<u8> {
     use ::shapefile::{Point, Polygon, PolygonRing, ShapeWriter};
@@ -104,7 +122,7 @@ fn bad_polygons_are_refused() {
         ("x,y\n0,0\n4,\n4,4\n0,4\n".into(), ":3: a point needs both"),
         ("0,0\n2,-1\n4,0\n\n4,4\n2,5\n0,4\n".into(), "may or may not part two outlines"),
         ("0,1\n1,2\n2,4\n3,2\n4,1\n".into(), "an outline or a profile"),
-        (geojson(r#""Point", "coordinates": [1, 2]"#), "is a Point"),
+        (geojson(r#""Point", "coordinates": [1, 2]"#), "no polygon, only points"),
         (geojson(r#""FeatureCollection", "features": []"#), "holds no polygon"),
         (geojson(r#""Polygon", "coordinates": [[[0, 0"#), "unreadable GeoJSON"),
         (
