@@ -3,7 +3,8 @@
 use super::options::CurveOptions;
 use crate::date::{Date, Order, Spelling, Zone, is_clock};
 use crate::error::Result;
-use crate::table::Table;
+use crate::table::{Heading, Table};
+use crate::unit::Unit;
 
 /// The names of columns that each hold one number of a date.
 #[rustfmt::skip]
@@ -52,10 +53,10 @@ fn holds_dates(table: &Table, index: usize) -> bool {
     match table.texts(index) {
         Some(mut texts) => texts.next().and_then(Spelling::parse).is_some(),
         None => {
-            table
-                .heading(index)
-                .unit(crate::Quantity::Duration)
-                .is_none_or(|it| it.starts_with(['y', 'Y']))
+            // Counts of seconds can have as many digits.
+            let unit = table.coordinate_unit(index, crate::Quantity::Duration).ok().flatten();
+            unit.is_none_or(|(seconds, _)| seconds > 60.0)
+                && table.heading(index).origin().is_none()
                 && cells(table, index).all(|cell| is_date(cell).is_some())
         }
     }
@@ -146,21 +147,6 @@ impl DateColumns {
         })
     }
 
-    /// The zone that the options or the header state, and whether the header says "local".
-    fn common_zone(&self, table: &Table, options: &CurveOptions) -> Result<(Option<Zone>, bool)> {
-        let remarks =
-            || self.day.iter().chain(&self.time).flat_map(|&index| table.heading(index).remarks());
-        let is_local = |text: &str| LOCAL_TIMES.contains(&&*text.to_lowercase());
-        let title = table.zone.as_deref();
-        let stated = remarks().filter(|it| it.len() > 1).chain(title).find_map(Zone::read);
-        match (options.zone.clone().or(stated), title) {
-            (None, Some(unknown)) if !is_local(unknown) => {
-                Err(table.error(format_args!("the time zone {unknown:?} is unknown; give `zone`")))
-            }
-            (zone, _) => Ok((zone, remarks().chain(title).any(is_local))),
-        }
-    }
-
     /// The seconds from the earliest row to each.
     pub fn read(&self, table: &Table, options: &CurveOptions) -> Result<(Vec<f64>, Dating)> {
         let parse = |(row, text): (usize, String)| {
@@ -176,8 +162,14 @@ impl DateColumns {
             let unknown = || table.error_in(row, &format!("{text:?} is no time zone; give `zone`"));
             rows[row].zone = Some(Zone::read(&text).ok_or_else(unknown)?);
         }
-        let order = order_of(table, &rows, options.date_order)?;
-        let (common, is_local) = self.common_zone(table, options)?;
+        let order = match self.day[..] {
+            // Their names give the order.
+            [_, _, _] => order_of(table, &rows, Some(Order::YearFirst))?,
+            _ => order_of(table, &rows, options.date_order)?,
+        };
+        let (common, is_local) =
+            common_zone(table, &[&self.day[..], &self.time].concat(), options)?;
+        check_zone(table, &rows, order, options)?;
 
         let mut dates: Vec<Date> = Vec::with_capacity(rows.len());
         for (row, spelling) in rows.iter().enumerate() {
@@ -211,10 +203,96 @@ impl DateColumns {
     }
 }
 
+/// When a column of numbers such as `hours since 2024-05-06` has its zero.
+pub fn of_counts(
+    table: &Table,
+    index: usize,
+    options: &CurveOptions,
+    notes: &mut Vec<String>,
+) -> Result<Option<Dating>> {
+    let Some(text) = table.heading(index).origin() else { return Ok(None) };
+    let (number, is_epoch) = (index + 1, text.to_lowercase().ends_with("epoch"));
+    if !is_epoch && !text.contains(|it: char| it.is_ascii_digit()) {
+        notes.push(format!("column {number} counts from {text:?}, which is no date"));
+        return Ok(None);
+    }
+    // A unit may follow, as in `time_since_2024-05-06_h`.
+    let written = if is_epoch { "1970-01-01T00:00Z".into() } else { text.replace('_', " ") };
+    let without_unit = || written.rsplit_once(' ').filter(|it| Unit::parse(it.1).is_some());
+    let spelling = Spelling::parse(&written)
+        .or_else(|| Spelling::parse(without_unit()?.0.trim_end_matches(" in")));
+    let unreadable = || {
+        table.error(format_args!(
+            "column {number} counts from {text:?}, which is no certain date; write it like \
+             `hours since 2024-05-06 12:00`, or give `date_order` if that is in doubt"
+        ))
+    };
+    let rows = [spelling.ok_or_else(unreadable)?];
+    let order = order_of(table, &rows, options.date_order).map_err(|_| unreadable())?;
+    check_zone(table, &rows, order, options)?;
+    let (common, is_local) = common_zone(table, &[index], options)?;
+    let zone = rows[0].zone.clone().or(common);
+    let dates =
+        rows[0].civil(order).and_then(|it| Date::on_clock(it, zone.as_ref().unwrap_or(&Zone::UTC)));
+    let [origin, _] = dates.ok_or_else(unreadable)?;
+    Ok(Some(Dating { origin, is_local: is_local && zone.is_none(), zone, is_counted: true }))
+}
+
+/// The zone that the options or the headings state, and whether those say "local".
+fn common_zone(
+    table: &Table,
+    columns: &[usize],
+    options: &CurveOptions,
+) -> Result<(Option<Zone>, bool)> {
+    let headings = || columns.iter().map(|&index| table.heading(index));
+    let remarks = || headings().flat_map(Heading::remarks);
+    let is_local = |text: &str| {
+        LOCAL_TIMES.contains(&&*text.to_lowercase()) || text.eq_ignore_ascii_case("local time")
+    };
+    let title = table.titles.zone.as_deref();
+    let stated = remarks().filter(|it| it.len() > 1).chain(title).find_map(Zone::read);
+    // The abbreviations of zones end in T.
+    let is_abbreviation = |text: &&str| {
+        (3..=5).contains(&text.len()) && text.ends_with('T') && text.chars().all(char::is_uppercase)
+    };
+    let unknown = title.or(headings().flat_map(Heading::set_apart).find(is_abbreviation));
+    match (options.zone.clone().or(stated), unknown) {
+        (None, Some(unknown)) if !is_local(unknown) => {
+            Err(table.error(format_args!("the time zone {unknown:?} is unknown; give `zone`")))
+        }
+        (zone, _) => Ok((zone, remarks().chain(title).any(is_local))),
+    }
+}
+
+/// Refuses a `zone` that no date needs, unless it agrees with them all.
+fn check_zone(
+    table: &Table,
+    rows: &[Spelling],
+    order: Order,
+    options: &CurveOptions,
+) -> Result<()> {
+    let Some(given) = &options.zone else { return Ok(()) };
+    let differs = |row: &Spelling| {
+        let dates = |zone| row.civil(order).and_then(|clock| Date::on_clock(clock, zone));
+        let (own, by_key) = (row.zone.as_ref().and_then(dates), dates(given));
+        !own.zip(by_key).is_some_and(|([own, _], by_key)| by_key.contains(&own))
+    };
+    match rows.iter().all(|row| row.zone.is_some()) && rows.iter().any(differs) {
+        true => Err(table.error(
+            "its dates state a zone of their own, which is not that of `zone`; remove the key",
+        )),
+        false => Ok(()),
+    }
+}
+
 /// The one order in which every row is a date.
 fn order_of(table: &Table, rows: &[Spelling], given: Option<Order>) -> Result<Order> {
     let allowed = rows[0].orders();
-    let given = given.filter(|order| allowed.contains(order));
+    if given.is_some_and(|order| !allowed.contains(&order)) {
+        return Err(
+            table.error_in(0, "this date cannot be read in that `date_order`; remove the key")
+        );
+    }
     let orders =
         ORDERS.into_iter().filter(|it| given.map_or(allowed.contains(it), |given| given == *it));
     let first_fault = |order| (order, rows.iter().position(|row| row.civil(order).is_none()));

@@ -12,12 +12,12 @@ use self::columns::Argument;
 pub use self::dates::Dating;
 pub use self::options::CurveOptions;
 use super::table::Table;
-use crate::date::Zone;
 use crate::error::Result;
 use crate::unit::Quantity;
 
 /// Spreadsheets count the days of 1955 to 2119 so.
 const SPREADSHEET_DAYS: std::ops::Range<f64> = 20_000.0..80_000.0;
+const TIME_NAMES: [&str; 6] = ["t", "time", "seconds", "minutes", "hours", "days"];
 
 /// Piecewise linear and constant beyond its ends. A repeated argument is a step.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,8 +33,12 @@ impl Curve {
     pub fn read(path: &Path, options: &CurveOptions) -> Result<Self> {
         let table = Table::read(path)?;
         let (argument, value) = columns::choose(&table, options)?;
-        let mut curve =
-            Self { points: Vec::new(), argument_unit: 1.0, dating: None, notes: Vec::new() };
+        let mut curve = Self {
+            points: Vec::new(),
+            argument_unit: 1.0,
+            dating: None,
+            notes: table.notes().to_vec(),
+        };
         let arguments = match argument {
             Argument::Numbers(index) => numeric_arguments(&table, index, options, &mut curve)?,
             Argument::Dates(columns) => {
@@ -43,8 +47,15 @@ impl Curve {
                 seconds
             }
         };
+        for (key, is_given) in
+            [("date_order", options.date_order.is_some()), ("zone", options.zone.is_some())]
+        {
+            if is_given && curve.dating.is_none() {
+                return Err(table.error(format_args!("it has no dates; remove `{key}`")));
+            }
+        }
         let (values, stated) =
-            (table.numbers(value)?, table.stated(value, options.meaning.quantity));
+            (&table.values(value)?, table.stated(value, options.meaning.quantity));
         let factor = options.meaning.factor(path, &stated, values, &mut curve.notes)?;
         let shown = |x: f64| match curve.dating.as_ref().and_then(|it| it.origin.after(x)) {
             Some(date) => date.to_string(),
@@ -151,36 +162,26 @@ fn numeric_arguments(
     curve: &mut Curve,
 ) -> Result<Vec<f64>> {
     let (numbers, heading) = (table.coordinates(index)?, table.heading(index));
-    let in_time = table.coordinate_factor(index, Quantity::Duration);
-    let factor = match options.is_over_time {
-        true => in_time?,
-        // Whatever is compared with a gauge is read as a profile.
-        false => table
-            .coordinate_factor(index, Quantity::Length)
-            .or_else(|it| in_time.map_err(|_| it))?,
+    let unit_of =
+        |quantity| table.coordinate_unit(index, quantity).map(|it| it.map(|unit| (unit, quantity)));
+    // Whatever is compared with a gauge is read as a profile.
+    let unit = match options.is_over_time || heading.is_called(&TIME_NAMES) {
+        true => unit_of(Quantity::Duration)?,
+        false => unit_of(Quantity::Length)
+            .or_else(|it| unit_of(Quantity::Duration).ok().flatten().map(Some).ok_or(it))?,
     };
-    let is_dated = factor.is_none() && heading.has_word(&["date", "datetime"]);
+    let is_dated = unit.is_none() && heading.has_word(&["date", "datetime"]);
     if is_dated && SPREADSHEET_DAYS.contains(&numbers[0]) {
         let cause = "this is a spreadsheet's count of days; save the column formatted as dates";
         return Err(table.error_in(0, cause));
     }
-    curve.argument_unit = factor.unwrap_or(1.0);
-    if curve.argument_unit != 1.0 {
-        let wanted = if options.is_over_time { "seconds" } else { "metres" };
-        let unit = [Quantity::Duration, Quantity::Length].map(|it| heading.unit(it));
-        let unit = unit[usize::from(!options.is_over_time)].or(unit[0]).unwrap_or_default();
-        curve.notes.push(format!("column {} is converted from {unit:?} to {wanted}", index + 1));
+    if let Some(((factor, text), quantity)) = unit.filter(|it| it.0.0 != 1.0) {
+        let wanted = quantity.unit_name();
+        curve.notes.push(format!("column {} is converted from {text:?} to {wanted}", index + 1));
+        curve.argument_unit = factor;
     }
-    let since = heading.names.iter().find_map(|name| name.split_once(" since "));
-    if let Some((_, text)) = since.filter(|_| options.is_over_time) {
-        let zone = options.zone.clone().unwrap_or(Zone::UTC);
-        let origin = crate::date::Date::parse(text.trim_end_matches([')', ']']), &zone).ok();
-        curve.dating = origin.map(|origin| Dating {
-            origin,
-            zone: Some(zone),
-            is_local: false,
-            is_counted: true,
-        });
+    if options.is_over_time {
+        curve.dating = dates::of_counts(table, index, options, &mut curve.notes)?;
     }
     Ok(numbers.iter().map(|number| number * curve.argument_unit).collect())
 }

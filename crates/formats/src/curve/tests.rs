@@ -79,6 +79,10 @@ fn a_stated_unit_is_converted_wherever_it_stands() {
         "hours,level_mm\n0,500\n2,1500",
         "time,level\nmin,cm\n0,50\n120,150",
         "time level\n[min] [cm]\n0 50\n120 150",
+        "time (min) level (cm NAP)\n0 50\n120 150",
+        "time min level cm\n0 50\n120 150",
+        "time_h;level_cm\n0,50\n2,150",
+        "hours,level\n,cm\n0,50\n2,150",
         "# Units: cm\nt/h,level\n0,50\n2,150",
     ] {
         let curve = series(text, &levels()).unwrap();
@@ -110,6 +114,12 @@ fn dated_records_of_every_shape_give_the_same_curve() {
         "Level（cm）,Time,Date\n50,22:00,2023-11-25\n150,00:00,2023-11-26",
         "day,month,year,hour,level\n25,11,2023,22,0.5\n26,11,2023,0,1.5",
         "hours since 2023-11-25 22:00,level\n0,0.5\n2,1.5",
+        "Hours Since 2023-11-25 23:00 (CET),flag,level\n0,1,0.5\n2,1,1.5",
+        "time (minutes AFTER 25.11.2023 22:00),level\n0,0.5\n120,1.5",
+        "time_since_2023-11-25T22:00Z_h,level\n0,0.5\n2,1.5",
+        "time,level\nhours since 2023-11-25 22:00,m\n0,0.5\n2,1.5",
+        "lat,timezone\n1.5,Europe/Berlin\n\ntime,level\n2023-11-25T23:00,0.5\n2023-11-26T01:00,1.5",
+        "yy,mm,dd,hh,level\n23,11,25,22,0.5\n23,11,26,0,1.5",
     ] {
         let curve = series(text, &levels()).unwrap_or_else(|error| panic!("{text}\n{error}"));
         assert_eq!(curve.points(), [[0.0, 0.5], [7200.0, 1.5]], "{text}");
@@ -150,5 +160,39 @@ fn a_spoilt_date_is_named_wherever_it_stands() {
         let mut rows = ["2024-01-01 00:00,1", "2024-01-01 01:00,2", "2024-01-01 02:00,3"];
         rows[place] = "2024-01-01 0o:00,7";
         assert!(series(&format!("time,level\n{}", rows.join("\n")), &levels()).is_err(), "{place}");
+    }
+}
+
+#[test]
+fn an_origin_is_read_or_refused() {
+    let counted =
+        |origin, options| series(&format!("days since {origin},level\n0,1\n1,2"), options);
+    let (plain, ordered) =
+        (levels(), CurveOptions { date_order: Some(Order::DayFirst), ..levels() });
+    for origin in ["01/02/2024", "2024-13-01", "1970", "2024-05-06 12:00 XYZ"] {
+        assert_refused(counted(origin, &plain), "no certain date");
+    }
+    let origin = counted("01/02/2024", &ordered).unwrap().dating().unwrap().origin;
+    assert_eq!(origin.to_string(), "2024-02-01T00:00:00Z");
+    assert!(counted("the breach", &plain).unwrap().notes()[1].contains("no date"));
+}
+
+#[test]
+fn an_option_that_cannot_be_applied_is_refused() {
+    let zoned = CurveOptions { zone: "Europe/Oslo".parse().ok(), ..levels() };
+    let ordered = CurveOptions { date_order: Some(Order::DayFirst), ..levels() };
+    assert_refused(series("0,1\n1,2", &zoned), "remove `zone`");
+    assert_refused(series("0,1\n1,2", &ordered), "remove `date_order`");
+    assert_refused(series("2024-01-02,1\n2024-01-03,2", &ordered), "`date_order`");
+    assert_refused(series("2024-01-02T00:00Z,1\n2024-01-03T00:00Z,2", &zoned), "`zone`");
+    assert!(series("2024-01-02T00:00+01,1\n2024-01-03T00:00+01,2", &zoned).is_ok());
+    assert_refused(series("time (IST),level\n2024-01-02,1\n2024-01-03,2", &levels()), "\"IST\"");
+}
+
+#[test]
+fn a_title_may_state_the_marker_of_missing_values() {
+    for title in ["# missing value: -999", "NODATA_value -999", "Missing,-999"] {
+        let text = format!("{title}\nt,level\n0,1\n1,-999\n2,3");
+        assert_refused(series(&text, &levels()), ":4: the value at 1 is missing");
     }
 }

@@ -33,6 +33,8 @@ pub struct Description {
     pub packing: Option<[f64; 2]>,
     /// Whether lines of the grid are listed only if they have points.
     pub may_lack_lines: bool,
+    /// What its reader has passed over, for the user to know.
+    pub notes: Vec<String>,
     /// Whether a palette or flags show that the numbers are codes of classes.
     pub has_classes: bool,
     /// CF's `flag_values`, and the words of its `flag_meanings`.

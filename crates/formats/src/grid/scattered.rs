@@ -70,7 +70,20 @@ pub fn read(
         let place = placement.to_domain(placement.unwrapped([xs[k], ys[k]]));
         (!(value + place[0]).is_nan()).then_some(Sounding { place, value })
     };
-    let soundings = merged(values.into_iter().enumerate().filter_map(sounding).collect());
+    let (rows, empty) = (values.len(), values.iter().filter(|value| value.is_nan()).count());
+    let soundings = Vec::from_iter(values.into_iter().enumerate().filter_map(sounding));
+    let placed = soundings.len();
+    let soundings = merged(soundings);
+    for (count, fate) in [
+        (empty, "left out for lack of a value"),
+        (rows - empty - placed, "left out, being beyond the reach of the map system"),
+        (placed - soundings.len(), "averaged with another at the same place"),
+    ] {
+        let verb = if count == 1 { "is" } else { "are" };
+        remarks
+            .notes
+            .extend((count > 0).then(|| format!("{count} of its {rows} points {verb} {fate}")));
+    }
     let mesh = Mesh::bulk_load(soundings).ok().filter(|mesh| mesh.num_inner_faces() > 0);
     let mesh = mesh.ok_or_else(|| {
         invalid(path, "the points span no area; for a profile, name its `x_column` and `column`")
@@ -161,5 +174,24 @@ impl Scattered {
             vertex.data().value + slope_x * x + slope_y * y
         };
         blend(edge.vertices().map(continued), along)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn soundings_that_are_left_out_are_counted() {
+        let (xs, ys) = ([0.0, 9.0, 0.0, 0.0, 3.0, 2.0], [0.0, 0.0, 9.0, 0.0, 3.0, 1.0]);
+        let values = [1.0, 2.0, 3.0, 5.0, f64::NAN, f64::NAN];
+        let options = GridOptions { window: [[0.0, 1.0]; 2], ..GridOptions::default() };
+        let path = crate::fixture("");
+        let (found, remarks) =
+            read(&path, [&xs, &ys], &values, Description::default(), &options).unwrap();
+        assert_eq!(found.at([0.0, 0.0]), 3.0);
+        for part in ["2 of its 6 points are left out", "1 of its 6 points is averaged"] {
+            assert!(remarks.notes.iter().any(|note| note.contains(part)), "{part}");
+        }
     }
 }

@@ -48,6 +48,7 @@ pub fn complete(
     options: &GridOptions,
     remarks: &mut Remarks,
 ) -> Result<()> {
+    remarks.notes.append(&mut description.notes);
     if let Some(path) = beside(path, &["prj"]).filter(|_| description.system.is_none()) {
         let text = text::read(&path, LIMIT)?;
         match System::read(&text).or_else(|| arc_info::read(&text)) {

@@ -14,10 +14,11 @@ use crate::unit::Quantity;
 
 /// Words in the names of the two coordinates, with what they say of their unit.
 #[rustfmt::skip]
-const COORDINATE_NAMES: [([&[&str]; 2], Units); 4] = [
+const COORDINATE_NAMES: [([&[&str]; 2], Units); 5] = [
     ([&["x"], &["y"]], Units::Unstated),
     ([&["easting", "eastings", "east", "rechtswert"], &["northing", "northings", "north", "hochwert"]], Units::Plane),
     ([&["lon", "long", "lng", "longitude"], &["lat", "latitude"]], Units::Degrees),
+    ([&["dec_long_va"], &["dec_lat_va"]], Units::Degrees),
     ([&["e"], &["n"]], Units::Unstated),
 ];
 const VALUE_NAMES: [&str; 6] = ["z", "bed", "elevation", "height", "depth", "value"];
@@ -58,11 +59,25 @@ pub fn units(table: &Table, columns: [usize; 2], named: Units) -> Result<Units> 
     let is_in_degrees = |index| {
         table.heading(index).remarks().any(|it| it.to_lowercase().starts_with("deg") || it == "°")
     };
+    for (index, words) in columns.into_iter().zip([["w", "west"], ["s", "south"]]) {
+        let heading = table.heading(index);
+        let is_other = |word: &str| {
+            [&words[..], &["rad", "radians"]].concat().contains(&&*word.to_lowercase())
+        };
+        let has_other = |remark: &&str| remark.split(|it: char| !it.is_alphabetic()).any(is_other);
+        if let Some(remark) = heading.remarks().find(has_other).filter(|_| named == Units::Degrees)
+        {
+            let number = index + 1;
+            return Err(table.ask(&format!(
+                "column {number} is in {remark:?}; convert it to degrees east or north, or mend its header"
+            )));
+        }
+    }
     if named == Units::Degrees || columns.into_iter().any(is_in_degrees) {
         return Ok(Units::Degrees);
     }
-    let [x, y] = columns.map(|index| table.coordinate_factor(index, Quantity::Length));
-    match (x?, y?) {
+    let [x, y] = columns.map(|index| table.coordinate_unit(index, Quantity::Length));
+    match (x?.map(|it| it.0), y?.map(|it| it.0)) {
         (Some(x), Some(y)) if x != y => Err(table.ask("x and y must have the same unit")),
         (x, y) => Ok(x.or(y).map_or(named, Units::Length)),
     }
@@ -81,8 +96,14 @@ pub(super) fn read<T>(
     let (xs, ys) = (table.coordinates(columns[0])?, table.coordinates(columns[1])?);
     let units = units(table, columns, named)?;
     let stated = table.stated(column, options.meaning.quantity);
-    let description =
-        Description { units, values: stated, may_lack_lines: true, ..Description::default() };
+    let description = Description {
+        units,
+        values: stated,
+        may_lack_lines: true,
+        markers: table.titles.markers.clone(),
+        notes: table.notes().to_vec(),
+        ..Description::default()
+    };
     let Some([x, y]) = grid_lines([xs, ys]).filter(|_| !options.is_scattered) else {
         return take(Contents::Points([xs, ys, values], description));
     };

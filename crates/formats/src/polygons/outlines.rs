@@ -63,6 +63,7 @@ pub fn read(path: &Path, options: &GridOptions) -> Result<Contents> {
     let (columns, named) = (coordinate_columns(&table).or(unnamed))
         .ok_or_else(|| table.ask("outlines need a header that names x and y"))?;
     description.units = xyz::units(&table, columns, named)?;
+    description.notes = table.notes().to_vec();
     let (xs, ys) = (table.numbers(columns[0])?, table.numbers(columns[1])?);
     let points = Vec::from_iter(xs.iter().zip(ys).map(|(&x, &y)| [x, y]));
     let chosen = options.variable.as_ref().map(|name| table.find(&Column::Name(name.clone())));

@@ -114,26 +114,38 @@ pub fn comment(line: &str) -> Option<&str> {
 
 /// What `line` holds besides a comment, unless that is only separators or ruling.
 pub fn content(line: &str) -> Option<&str> {
-    if comment(line).is_some() || gives_widths(line) {
+    if comment(line).is_some() {
         return None;
     }
-    let remark = line.match_indices('#').map(|(at, _)| at).find(|&at| {
-        line[..at].ends_with(char::is_whitespace) && !starts_with_spreadsheet_error(&line[at..])
-    });
+    let remark = line.match_indices('#').map(|(at, _)| at).find(|&at| starts_remark(line, at));
     let unquoted = remark.filter(|&at| line[..at].matches('"').count().is_multiple_of(2));
     let line = unquoted.map_or(line, |at| &line[..at]);
     let is_filler = |character: char| character.is_whitespace() || ",;|\"-=".contains(character);
     (!line.chars().all(is_filler) && !line.starts_with("```")).then_some(line)
 }
 
+/// Whether the `#` at this place begins a comment, as those of `Gauge #3` and `Site #,x,y` do not.
+fn starts_remark(line: &str, at: usize) -> bool {
+    let (before, after) = (&line[..at], &line[at + 1..]);
+    if !before.ends_with(char::is_whitespace) || starts_with_spreadsheet_error(&line[at..]) {
+        return false;
+    }
+    let is_digit = |letter: char| letter.is_ascii_digit();
+    let is_in_name = before.trim_end().ends_with(char::is_alphabetic)
+        && (after.trim_start_matches(' ').starts_with([',', ';', '\t', '|', '"'])
+            || after.trim_start().starts_with(is_digit)
+            || after.starts_with(char::is_alphabetic) && after.contains(is_digit));
+    !after.starts_with(is_digit) && !is_in_name
+}
+
 /// The line such as `5s 20d 14n` below the header of the USGS's tables.
-fn gives_widths(line: &str) -> bool {
-    let line = line.trim_end_matches([' ', '\t', ',', ';']);
-    let is_width =
-        |cell: &str| cell.strip_suffix(['s', 'd', 'n']).is_some_and(|it| it.parse::<u8>().is_ok());
-    line.ends_with(['s', 'd', 'n'])
-        && line.split(['\t', ',', ';']).all(is_width)
-        && line.contains('d')
+pub fn gives_widths(line: &str) -> bool {
+    let is_width = |cell: &str| {
+        cell.strip_suffix(['s', 'd', 'n', 'S', 'D', 'N'])
+            .is_some_and(|it| it.parse::<u16>().is_ok())
+    };
+    let mut cells = line.split(['\t', ',', ';', ' ', '|', '"']).filter(|cell| !cell.is_empty());
+    cells.clone().count() > 1 && cells.all(is_width)
 }
 
 /// `#N/A`, `#DIV/0!` and `#NAME?` stand where a number failed, so they are not comments.

@@ -1,21 +1,21 @@
 //! What the lines above a column say: its name, and its unit.
 
 use crate::date::Zone;
+use crate::unit::ending::{self, Context, Found, Verdict};
 use crate::unit::{Quantity, Unit};
 
 pub const OPENING: [char; 6] = ['(', '[', '{', '<', '（', '［'];
 pub const CLOSING: [char; 6] = [')', ']', '}', '>', '）', '］'];
-/// Words in brackets that tell what was measured, not in what.
-#[rustfmt::skip]
-const REMARKS: [&str; 24] = [
-    "observed", "measured", "predicted", "verified", "preliminary", "modelled", "modeled",
-    "simulated", "raw", "mean", "average", "max", "left", "right", "centre", "center", "upstream",
-    "downstream", "old", "new", "local", "total", "up", "down",
-];
 /// The USGS's parameter codes for levels in feet, and for discharge.
 const USGS_FEET: [&str; 8] =
     ["00065", "00062", "62614", "62615", "62619", "62620", "63160", "72279"];
-const USGS_FLOW: [&str; 2] = ["00060", "72137"];
+const USGS_FLOW: [&str; 3] = ["00060", "00061", "72137"];
+#[rustfmt::skip]
+const USGS_UNITS: [(&[&str], &str); 8] = [
+    (&USGS_FEET, "ft"), (&USGS_FLOW, "ft3/s"), (&["00045"], "in"), (&["00035"], "mph"),
+    (&["00055", "72254", "72255"], "ft/s"), (&["00025"], "mmHg"), (&["30207"], "m"),
+    (&["30208", "30209"], "m3/s"),
+];
 
 #[derive(Clone, Default)]
 pub struct Heading {
@@ -23,79 +23,64 @@ pub struct Heading {
     pub names: Vec<String>,
     /// Its cell in a line of units.
     pub unit: Option<String>,
+    /// Whether another column shows that its `in` is the opposite of `out`, or its `l` of `r`.
+    pub has_opposite: bool,
+}
+
+/// The parts of a name, each with whether it stands in brackets. Inner brackets part nothing.
+pub fn parts(name: &str) -> Vec<(&str, bool)> {
+    let (mut parts, mut start, mut depth) = (Vec::new(), 0, 0);
+    for (at, letter) in name.char_indices() {
+        let before = depth;
+        depth += usize::from(OPENING.contains(&letter));
+        depth -= usize::from(depth > 0 && CLOSING.contains(&letter));
+        if (before == 0) != (depth == 0) {
+            parts.push((name[start..at].trim(), before > 0));
+            start = at + letter.len_utf8();
+        }
+    }
+    parts.push((name[start..].trim(), depth > 0));
+    parts
 }
 
 fn bracketed(name: &str) -> impl Iterator<Item = &str> {
-    name.split(OPENING).skip(1).filter_map(|part| part.split(CLOSING).next()).map(str::trim)
+    parts(name).into_iter().filter_map(|(part, is_inside)| is_inside.then_some(part))
 }
 
-fn outside_brackets(name: &str) -> &str {
+fn before_brackets(name: &str) -> &str {
     name.split(OPENING).next().unwrap_or_default().trim()
 }
 
-fn words(name: &str) -> impl Iterator<Item = &str> {
+pub fn words(name: &str) -> impl Iterator<Item = &str> {
     name.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty())
-}
-
-/// The name before a unit that trails it, as in `level_ft`, `x/m` or `time in hours`, and that unit.
-fn trailing_unit(name: &str) -> Option<(&str, &str)> {
-    let cuts = name.match_indices([' ', '_', '/', ',']).map(|(at, _)| name.split_at(at));
-    let mut cuts = cuts.map(|(stem, rest)| {
-        let rest = rest.trim_start_matches([' ', '_', '/', ',']);
-        (stem, ["in ", "in_"].iter().find_map(|it| rest.strip_prefix(it)).unwrap_or(rest))
-    });
-    // `q_in` is an inflow.
-    cuts.find(|(_, unit)| !unit.eq_ignore_ascii_case("in") && Unit::parse(unit).is_some())
-}
-
-/// One plain word, which can only be meant as a unit. Datums are in capitals.
-fn is_unknown_unit(text: &str) -> bool {
-    let is_word = text.chars().all(|letter| letter.is_alphabetic() || letter == '/');
-    let is_remark = REMARKS.contains(&&*text.to_lowercase()) || Zone::read(text).is_some();
-    is_word && !is_remark && text.chars().skip(1).any(char::is_lowercase)
-}
-
-/// The unit of a line such as `Units: feet` above a table.
-pub fn unit_of_title(line: &str) -> Option<&str> {
-    let (key, unit) = line.split_once([':', '=', ',', ';', '\t'])?;
-    let is_key = |word: &str| ["unit", "units"].contains(&&*word.to_lowercase());
-    let unit = unit.trim_matches([' ', '"', ',', ';', '\t']);
-    // A list of units is a header line.
-    (words(key).all(is_key) && words(key).count() == 1 && !unit.contains([',', ';', '\t']))
-        .then_some(unit)
-}
-
-/// The zone of a line such as `Time_zone,UTC` above a table.
-pub fn zone_of_title(line: &str) -> Option<&str> {
-    let (key, zone) = line.split_once([':', '=', ',', ';', '\t'])?;
-    let key = words(key).collect::<String>().to_lowercase();
-    ["timezone", "tz"].contains(&&*key).then(|| zone.trim_matches([' ', '"', ',', ';', '\t']))
 }
 
 impl Heading {
     /// Whether one of its names is among these lower-case ones, apart from a unit.
     pub fn is_called(&self, known: &[&str]) -> bool {
-        self.names.iter().any(|name| {
-            let name = outside_brackets(name).to_lowercase();
-            let stem = trailing_unit(&name).map(|(stem, _)| stem);
-            known.contains(&&*name) || stem.is_some_and(|stem| known.contains(&stem))
+        let is_known = |name: &str| known.contains(&&*name.to_lowercase());
+        self.names.iter().map(|name| before_brackets(name)).any(|name| {
+            let lower = name.to_lowercase();
+            is_known(name)
+                || known.iter().any(|it| lower.starts_with(it))
+                    && ending::stems(name).into_iter().any(is_known)
         })
     }
 
     /// Whether one of these lower-case words is in its names, as `x` is in `POINT_X`.
     pub fn has_word(&self, known: &[&str]) -> bool {
-        let mut all = self.names.iter().flat_map(|name| words(outside_brackets(name)));
+        let mut all = self.names.iter().flat_map(|name| words(before_brackets(name)));
         all.any(|word| known.contains(&&*word.to_lowercase()))
     }
 
-    /// What stands in brackets, in the line of units, or at the end of a name.
+    /// What stands in brackets or in the line of units.
+    pub fn set_apart(&self) -> impl Iterator<Item = &str> {
+        self.names.iter().flat_map(|name| bracketed(name)).chain(self.unit.as_deref())
+    }
+
+    /// That, and the end of each name.
     pub fn remarks(&self) -> impl Iterator<Item = &str> {
-        let last_words = self.names.iter().filter_map(|name| name.rsplit([' ', '_']).next());
-        self.names
-            .iter()
-            .flat_map(|name| bracketed(name))
-            .chain(self.unit.as_deref())
-            .chain(last_words)
+        self.set_apart().chain(self.names.iter().filter_map(|name| name.rsplit([' ', '_']).next()))
     }
 
     /// Whether its name has the USGS's code of a level or a discharge.
@@ -103,56 +88,58 @@ impl Heading {
         (self.has_word(&USGS_FEET) || self.has_word(&USGS_FLOW)) && !self.has_word(&["cd"])
     }
 
-    /// The unit that it states, known or not, for a column that is used as `quantity`.
-    pub fn unit(&self, quantity: Quantity) -> Option<&str> {
-        let names = || self.names.iter().map(String::as_str);
-        let set_apart = || names().flat_map(bracketed).chain(self.unit.as_deref());
-        // Anything may end a name, so there only a unit that fits is taken for one.
-        let fits = |text: &&str| {
-            Unit::parse(text).is_some_and(|unit| unit.measures(quantity) || unit.is_flow())
+    /// The unit that the USGS's name of a column implies.
+    fn coded_unit(&self) -> Option<Found<'_>> {
+        let suits = |text| Found { text, verdict: Verdict::Suits };
+        let is_coded = |name: &&String| {
+            let all = Vec::from_iter(name.split('_'));
+            let is_digits = |text: &&str| text.parse::<u32>().is_ok();
+            all.iter().all(is_digits) && all.get(1).is_some_and(|code| code.len() == 5)
         };
-        let trailing = names().filter_map(|name| Some(trailing_unit(outside_brackets(name))?.1));
-        let whole = names().filter(|name| quantity == Quantity::Duration && name.len() > 2);
-        let coded = [(&USGS_FEET[..], "ft"), (&USGS_FLOW[..], "ft3/s")];
-        set_apart()
-            .chain(trailing)
-            .chain(whole)
-            .find(fits)
-            .or_else(|| coded.iter().find(|(codes, _)| self.has_word(codes)).map(|it| it.1))
-            .or_else(|| {
-                let mut others = set_apart().filter(|&text| text != "min");
-                others.find(|text| Unit::parse(text).is_some() || is_unknown_unit(text))
-            })
+        let known = USGS_UNITS.iter().find(|(codes, _)| self.has_word(codes));
+        let unknown = self.names.iter().find(is_coded);
+        (known.map(|it| suits(it.1)))
+            .or(self.names.iter().any(|name| name == "alt_va").then(|| suits("ft")))
+            .or(unknown.map(|text| Found { text, verdict: Verdict::Unfit }))
     }
-}
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+    /// The unit that it states, known or not, for a column that is used as `quantity`.
+    pub fn unit(&self, quantity: Quantity) -> Option<Found<'_>> {
+        let search = |text, is_set_apart| {
+            ending::find(text, Context { quantity, is_set_apart, has_opposite: self.has_opposite })
+        };
+        let is_zone = |text: &str| text == "LST/LDT" || Zone::read(text).is_some();
+        let apart =
+            self.set_apart().filter(|text| !is_zone(text)).filter_map(|it| search(it, true));
+        let outside = self.names.iter().flat_map(|name| parts(name)).filter(|part| !part.1);
+        let ends = outside.filter_map(|(text, _)| search(text, false));
+        let all = Vec::from_iter(apart.chain(self.coded_unit()).chain(ends));
+        let best = *all.iter().min_by_key(|found| found.verdict)?;
+        let unit = |found: &Found| Unit::parse_as(found.text, quantity);
+        let is_rival = |other: &Found| {
+            let is_sure = other.verdict == Verdict::Suits && other.text.len() > 1;
+            is_sure && unit(other).zip(unit(&best)).is_some_and(|(a, b)| a.contradicts(b))
+        };
+        Some(
+            all.iter()
+                .find(|it| is_rival(it))
+                .map_or(best, |&rival| Found { verdict: Verdict::Doubtful, ..rival }),
+        )
+    }
 
-    #[test]
-    fn a_unit_is_told_from_a_remark() {
-        use Quantity::{Duration, Elevation};
-        for (name, quantity, unit) in [
-            ("level (ft NAVD88)", Elevation, Some("ft NAVD88")),
-            ("level (observed) [cm]", Elevation, Some("cm")),
-            ("Level_ft", Elevation, Some("ft")),
-            ("stage in feet", Elevation, Some("feet")),
-            ("69928_00065", Elevation, Some("ft")),
-            ("level (cubits)", Elevation, Some("cubits")),
-            ("level (m/s)", Elevation, Some("m/s")),
-            ("level (NAVD88)", Elevation, None),
-            ("bed (left bank)", Elevation, None),
-            ("bed (min)", Elevation, None),
-            ("bed_min", Elevation, None),
-            ("level_in", Elevation, None),
-            ("h", Elevation, None),
-            ("hours", Duration, Some("hours")),
-            ("t/min", Duration, Some("min")),
-            ("Time (GMT)", Duration, None),
-        ] {
-            let heading = Heading { names: vec![name.into()], unit: None };
-            assert_eq!(heading.unit(quantity), unit, "{name}");
-        }
+    /// The text after `since` or `after`, as in `hours since 2024-05-06`.
+    pub fn origin(&self) -> Option<&str> {
+        self.names.iter().rev().find_map(|name| {
+            let lower = name.to_ascii_lowercase();
+            let is_word = |&(at, key): &(usize, &str)| {
+                !lower[..at].ends_with(char::is_alphabetic)
+                    && !lower[at + key.len()..].starts_with(char::is_alphabetic)
+            };
+            let (at, key) =
+                ["since", "after"].iter().find_map(|it| lower.match_indices(it).find(is_word))?;
+            let pieces =
+                name[at + key.len()..].split(|it| OPENING.contains(&it) || CLOSING.contains(&it));
+            pieces.map(|piece| piece.trim_matches([' ', '_', ':'])).find(|piece| !piece.is_empty())
+        })
     }
 }

@@ -1,13 +1,13 @@
-//! Finding how a table is laid out: its separator, its first row and its column names.
+//! Finding how a table is laid out: its separator and its first row.
 
 use super::cells::{self, Separator, Splitter, count_dates, count_numbers, filled_width};
-use super::heading::zone_of_title;
+use super::titles;
 use crate::number;
 
 /// Titles come first, so the layout is judged from this many lines at the end.
 const SAMPLE_LINES: usize = 101;
-/// Group names, column names and units may each take a line.
-const HEADER_LINES: usize = 3;
+/// What people write where a number is missing.
+const GAPS: [&str; 8] = ["n/a", "na", "#n/a", "null", "none", "?", "unknown", "missing"];
 
 /// The shape of a usual row.
 #[derive(Clone, Copy, PartialEq)]
@@ -47,8 +47,14 @@ impl Layout {
         cells.len() >= self.filled_width && filled_width(cells) <= self.width
     }
 
-    /// The lines above the data. Spoilt rows just above the first sound one count as data, so
-    /// that they are reported and not passed over as titles.
+    /// Whether there are enough names for the columns. Only the first column may go without one.
+    pub fn may_be_header(&self, cells: &[&str]) -> bool {
+        let named = cells.iter().filter(|cell| !cell.is_empty()).count();
+        self.fits(cells) && (named >= 2 || named == 1 && cells[0].is_empty())
+    }
+
+    /// The lines above the data. Spoilt rows above the first sound one count as data, so that they
+    /// are reported and not passed over as titles. The USGS's line of widths comes back empty.
     pub fn preamble<'a>(&self, text: &'a str, splitter: &mut Splitter) -> Vec<&'a str> {
         let mut is_sound = |content| {
             let cells = splitter.split(self.separator, content);
@@ -60,16 +66,73 @@ impl Layout {
             .lines()
             .take_while(|&line| !cells::content(line).is_some_and(&mut is_sound))
             .collect();
-        for index in (0..lines.len()).rev() {
-            match cells::content(lines[index])
-                .map(|content| splitter.split(self.separator, content))
-            {
-                Some(cells) if self.resembles_row(&cells) => lines.truncate(index),
-                Some(_) => break,
-                None => {}
-            }
+        let contents = lines.iter().enumerate();
+        let mut contents =
+            Vec::from_iter(contents.filter_map(|(at, it)| Some((at, cells::content(it)?))));
+        if let Some(at) = (1..contents.len()).find(|&at| cells::gives_widths(contents[at].1)) {
+            lines[contents.remove(at).0] = "";
         }
+
+        let is_header = |line: &str, splitter: &mut Splitter| {
+            let cells = splitter.split(self.separator, line);
+            // A line of units may give `1` for a ratio.
+            let has_number = cells.iter().any(|&it| it != "1" && number::parse(it).is_some());
+            self.may_be_header(&cells) && !has_number && !self.is_row(line, splitter)
+        };
+        let headers =
+            Vec::from_iter((0..contents.len()).filter(|&at| is_header(contents[at].1, splitter)));
+        let mut first_row = contents.len();
+        if let (Some(&first), Some(&last)) = (headers.first(), headers.last()) {
+            // Between two lines that look like headers, `Position,55.3,12.5` may still be a title.
+            let is_row = |&at: &usize| {
+                let line = contents[at].1;
+                let cells = splitter.split(self.separator, line);
+                let is_sparse = self.width > 2
+                    && self.separator != Separator::Spaces
+                    && self.fits(&cells)
+                    && count_dates(&cells) >= self.dates;
+                let has_label = self.count_words(&cells) > self.usual_words();
+                at > last && is_sparse || (at > last || !has_label) && self.is_row(line, splitter)
+            };
+            first_row = (first + 1..first_row).find(is_row).unwrap_or(first_row);
+        }
+        while let Some(&(_, line)) = contents[..first_row].last() {
+            let is_spoilt = self.resembles_row(&splitter.split(self.separator, line));
+            if titles::is_entry(line) || !is_spoilt && !self.is_row(line, splitter) {
+                break;
+            }
+            first_row -= 1;
+        }
+        lines.truncate(contents.get(first_row).map_or(lines.len(), |&(at, _)| at));
         lines
+    }
+
+    fn usual_words(&self) -> usize {
+        self.width - self.numbers - self.dates
+    }
+
+    /// The cells that hold neither a number nor a date, sound or spoilt.
+    fn count_words(&self, cells: &[&str]) -> usize {
+        let is_word = |cell: &&&str| {
+            !cell.is_empty() && !number::resembles(cell) && count_dates(&[cell]) == 0
+        };
+        cells.iter().filter(is_word).count()
+    }
+
+    /// Whether a line has a usual row's numbers and dates, whatever its separator and its width.
+    pub fn is_row(&self, line: &str, splitter: &mut Splitter) -> bool {
+        let other = splitter.separator_of(line).filter(|&it| it != Separator::Spaces);
+        [self.separator].into_iter().chain(other).any(|separator| {
+            let cells = splitter.split(separator, line);
+            let gaps = cells.iter().filter(|cell| GAPS.contains(&&*cell.to_lowercase())).count();
+            let numbers = cells.iter().filter(|cell| number::resembles(cell)).count();
+            // Between blanks, a sentence may have as many numbers, but only a name has a few words more.
+            let most_words = if self.usual_words() > 0 { self.usual_words() + 3 } else { 0 };
+            numbers.max(count_numbers(&cells) + count_dates(&cells)) + gaps
+                >= self.numbers + self.dates
+                && count_dates(&cells) >= self.dates
+                && (separator != Separator::Spaces || self.count_words(&cells) <= most_words + gaps)
+        })
     }
 
     fn resembles_row(&self, cells: &[&str]) -> bool {
@@ -80,54 +143,5 @@ impl Layout {
             return cells.first().is_some_and(|cell| number::resembles(cell)) && self.fits(cells);
         }
         numbers > 0 && (2 * numbers >= filled || self.fits(cells) && 2 * numbers >= self.numbers)
-    }
-
-    /// The header lines, each as pairs of a column's index and its name. `occupied` lists the
-    /// columns that hold anything, and then those of them that need a name of their own.
-    pub fn headers(
-        &self,
-        preamble: &[&str],
-        occupied: [&[usize]; 2],
-        splitter: &mut Splitter,
-    ) -> Vec<Vec<(usize, String)>> {
-        let mut names = |line| occupied.iter().find_map(|it| self.names(line, it, splitter));
-        let plain = preamble.iter().rev().filter_map(|line| cells::content(line));
-        // A title with two cells can look like a header.
-        let plain = plain.take_while(|line| zone_of_title(line).is_none());
-        let mut headers: Vec<_> = plain.take(HEADER_LINES).filter_map(&mut names).collect();
-        if headers.is_empty() {
-            // NumPy and gnuplot files keep their header in a comment.
-            let comments = preamble.iter().rev().filter_map(|line| cells::comment(line));
-            headers.extend(comments.take(HEADER_LINES).filter_map(names));
-        }
-        headers.reverse();
-        headers
-    }
-
-    fn names(
-        &self,
-        line: &str,
-        occupied: &[usize],
-        splitter: &mut Splitter,
-    ) -> Option<Vec<(usize, String)>> {
-        let cells = splitter.split(self.separator, line);
-        let named = cells.iter().filter(|cell| !cell.is_empty()).count();
-        if self.fits(&cells) && named >= 2 {
-            return Some(cells.into_iter().map(String::from).enumerate().collect());
-        }
-        if !matches!(self.separator, Separator::Tab | Separator::Spaces) {
-            return None;
-        }
-        // A header aligned by eye need not use the separator of its rows.
-        let by_wide_gaps = line.split('\t').flat_map(|part| part.split("  ")).map(str::trim);
-        let by_wide_gaps = by_wide_gaps.filter(|name| !name.is_empty()).collect();
-        let mut by_spaces = cells::words(line);
-        by_spaces.retain(|word| !word.starts_with(['(', '[']));
-        [by_wide_gaps, by_spaces, splitter.split(Separator::Comma, line)]
-            .into_iter()
-            .find(|names| names.len() == occupied.len())
-            .map(|names| {
-                occupied.iter().copied().zip(names.into_iter().map(String::from)).collect()
-            })
     }
 }

@@ -1,10 +1,14 @@
 //! Columns of numbers, as people and spreadsheets save them.
 
 mod cells;
+mod header;
 mod heading;
 mod layout;
 #[cfg(test)]
 mod tests;
+mod titles;
+#[cfg(test)]
+mod unit_tests;
 
 use std::path::{Path, PathBuf};
 
@@ -13,11 +17,12 @@ use super::number::{self, DecimalMarks};
 use super::text;
 use crate::date::is_clock;
 use crate::error::{Error, Result};
+use crate::unit::ending::{Found, Verdict};
 use crate::unit::{Quantity, Stated, Unit};
 use cells::{Separator, Splitter};
 pub use heading::Heading;
-use heading::{CLOSING, OPENING};
 use layout::Layout;
+use titles::Titles;
 
 const LONGEST_LINE: usize = 1 << 20;
 /// Messages list no more columns than this.
@@ -38,9 +43,8 @@ pub struct Table {
     columns: Vec<Contents>,
     /// The line of each row.
     lines: Vec<usize>,
-    /// Those that the lines above the header state.
-    unit: Option<String>,
-    pub zone: Option<String>,
+    pub titles: Titles,
+    notes: Vec<String>,
 }
 
 #[derive(Clone, Default)]
@@ -82,10 +86,8 @@ impl Table {
         })?;
         let preamble = layout.preamble(text, splitter);
         let columns = vec![Contents::default(); layout.width];
-        let title = |find: fn(&str) -> Option<&str>| preamble.iter().find_map(|line| find(line));
-        let [unit, zone] = [title(heading::unit_of_title), title(heading::zone_of_title)]
-            .map(|it| it.map(String::from));
-        let mut table = Self { path: path.into(), columns, lines: Vec::new(), unit, zone };
+        let (titles, notes) = Default::default();
+        let mut table = Self { path: path.into(), columns, lines: Vec::new(), titles, notes };
 
         let mut marks = DecimalMarks::expecting_commas(layout.separator == Separator::Semicolon);
         for (line, content) in (1..).zip(text.lines()).skip(preamble.len()) {
@@ -116,7 +118,22 @@ impl Table {
             |index| table.texts(index).and_then(|mut it| it.next()).is_some_and(is_clock);
         let (occupied, mut named) = (table.occupied(), table.occupied());
         named.retain(|&index| !is_of_clocks(index));
-        table.name_columns(layout.headers(&preamble, [&occupied, &named], splitter));
+        let header = header::lines(&layout, &preamble, [&occupied, &named], splitter);
+        let header_lines = Vec::from_iter(header.iter().map(|line| line.index));
+        for (column, heading) in table.columns.iter_mut().zip(header::headings(&layout, header)) {
+            column.heading = heading;
+        }
+        table.take_titles(&preamble, &header_lines);
+        let is_row = |line| cells::comment(line).is_some_and(|it| layout.is_row(it, splitter));
+        let comments =
+            text.lines().map(is_row).enumerate().filter(|it| it.1 && !header_lines.contains(&it.0));
+        table.note_lines(
+            comments.map(|it| it.0),
+            [
+                "is a comment, although it looks like a row",
+                "are comments, although they look like rows",
+            ],
+        );
         if layout.separator == Separator::Tab {
             // Tabs doubled for alignment make no columns that a person would count.
             table.columns.retain(|column| column.occupied || !column.heading.names.is_empty());
@@ -124,21 +141,33 @@ impl Table {
         Ok(table)
     }
 
-    fn name_columns(&mut self, headers: Vec<Vec<(usize, String)>>) {
-        for (number, header) in headers.into_iter().enumerate() {
-            let bare =
-                |name: &str| name.trim_start_matches(OPENING).trim_end_matches(CLOSING).to_string();
-            // One letter may be a name, as `h` is, if the line is the first or has other names.
-            let units = header.iter().filter(|(_, name)| Unit::parse(&bare(name)).is_some());
-            let is_sure =
-                |(_, name): &(usize, String)| !["h", "d", "l"].contains(&&*name.to_lowercase());
-            let is_of_units = number > 0 && units.clone().any(is_sure);
-            for (index, name) in header.into_iter().filter(|(_, name)| !name.is_empty()) {
-                let heading = &mut self.columns[index].heading;
-                heading.unit = is_of_units.then(|| bare(&name)).or(heading.unit.take());
-                heading.names.push(name);
-            }
+    fn take_titles(&mut self, preamble: &[&str], header_lines: &[usize]) {
+        let mut passed = Vec::new();
+        for (index, line) in preamble.iter().enumerate().filter(|it| !header_lines.contains(&it.0))
+        {
+            let is_understood = self.titles.take(line, preamble.get(index + 1).unwrap_or(&""));
+            passed.extend((!is_understood && cells::content(line).is_some()).then_some(index));
         }
+        self.note_lines(
+            passed.into_iter(),
+            ["is passed over as a title", "are passed over as titles"],
+        );
+    }
+
+    /// Says something of the lines with these indices, in the words for one or for several.
+    fn note_lines(&mut self, mut indices: impl Iterator<Item = usize>, [one, several]: [&str; 2]) {
+        let Some(first) = indices.next().map(|index| index + 1) else { return };
+        self.notes.push(match indices.enumerate().last() {
+            None => format!("line {first} {one}"),
+            Some((more, last)) => {
+                format!("{} lines from {first} to {} {several}", more + 2, last + 1)
+            }
+        });
+    }
+
+    /// Which lines were not read, for the user to know.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     fn push_row(&mut self, line: usize, cells: &[&str], marks: &mut DecimalMarks) {
@@ -245,8 +274,19 @@ impl Table {
     pub fn stated(&self, index: usize, quantity: Quantity) -> Stated {
         let heading = self.heading(index);
         let says = |words: &str| heading.names.iter().any(|it| it.to_lowercase().contains(words));
+        let unit = heading.unit(quantity).or_else(|| self.titles.unit(heading, quantity, false));
+        let is_free = matches!(quantity, Quantity::Any | Quantity::Other);
+        let is_in_doubt = |it: Found| match it.verdict {
+            Verdict::Suits => false,
+            Verdict::Doubtful => true,
+            // What is no unit of this quantity must not be converted as one.
+            Verdict::Unfit => {
+                Unit::parse_as(it.text, quantity).is_some_and(|it| is_free || it.suits(quantity))
+            }
+        };
         Stated {
-            unit: heading.unit(quantity).or(self.unit.as_deref()).map(String::from),
+            unit: unit.map(|it| it.text.into()),
+            is_in_doubt: unit.is_some_and(is_in_doubt),
             is_down: [("positive down", true), ("positive up", false)]
                 .into_iter()
                 .find_map(|(words, is_down)| says(words).then_some(is_down)),
@@ -254,17 +294,29 @@ impl Table {
         }
     }
 
-    /// What brings a column of places or times to metres or seconds, if it states a unit.
-    pub fn coordinate_factor(&self, index: usize, quantity: Quantity) -> Result<Option<f64>> {
-        let Some(text) = self.heading(index).unit(quantity) else { return Ok(None) };
+    /// What brings a column of places or times to metres or seconds, and the unit, if one is stated.
+    pub fn coordinate_unit(&self, index: usize, quantity: Quantity) -> Result<Option<(f64, &str)>> {
+        let heading = self.heading(index);
+        let found = heading.unit(quantity).or_else(|| self.titles.unit(heading, quantity, true));
+        let Some(Found { text, verdict }) = found else { return Ok(None) };
         let (number, wanted) = (index + 1, quantity.unit_name());
-        match Unit::parse(text).filter(|unit| unit.measures(quantity)) {
-            Some(unit) => Ok(Some(unit.factor)),
-            None => Err(self.ask(&format!(
+        match (verdict, Unit::parse_as(text, quantity).filter(|unit| unit.measures(quantity))) {
+            (Verdict::Suits, Some(unit)) => Ok(Some((unit.factor, text))),
+            (Verdict::Doubtful, _) => Err(self.ask(&format!(
+                "{text:?} may or may not be the unit of column {number}; put its unit alone in \
+                 brackets in the header"
+            ))),
+            _ => Err(self.ask(&format!(
                 "column {number} is in {text:?}, which gfq cannot convert to {wanted}; \
                  convert it, or mend its header"
             ))),
         }
+    }
+
+    /// The numbers of a column of values, with NaN also where the titles say that one is missing.
+    pub fn values(&self, index: usize) -> Result<Vec<f64>> {
+        let unmarked = |it: &f64| if self.titles.markers.contains(it) { f64::NAN } else { *it };
+        Ok(self.numbers(index)?.iter().map(unmarked).collect())
     }
 
     /// An error about the whole file.

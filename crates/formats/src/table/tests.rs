@@ -71,3 +71,57 @@ fn a_wrong_choice_lists_the_columns() {
     assert_refused(column("0,1\n", Column::Number(3)), "no column 3");
     assert_refused(bed("x,bed\n"), "no rows of numbers");
 }
+
+#[test]
+fn a_row_among_names_is_refused_wherever_it_stands() {
+    for broken in [
+        "barn,1,2,brick, old",
+        "barn, old,1,2,brick",
+        "barn;1;2;",
+        "barn,n/a,n/a,",
+        "barn,1m,2m,a,b",
+    ] {
+        for place in 0..=3 {
+            let mut rows = vec!["a,0,1,", "b,2,3,", "c,4,5,"];
+            rows.insert(place, broken);
+            let text = format!("name,x,bed,remark\n{}", rows.join("\n"));
+            assert_refused(bed(&text), &format!("t.csv:{}: ", place + 2));
+        }
+    }
+    assert_refused(bed("name x bed\nOld mill race 0 1\na 2 3\nb 4 5"), "t.csv:2: ");
+    assert_refused(bed("x,bed\n0,1,5\nsecond survey\n2,3\n4,5"), "t.csv:2: ");
+    assert_refused(bed("x,bed\n0,1,5\nx,bed\n2,3\n4,5"), "t.csv:2: ");
+}
+
+#[test]
+fn a_first_row_with_gaps_is_a_row() {
+    assert_eq!(
+        bed("name,a,b,c,d,bed\np,,,,,7\nq,1,2,3,4,8\nr,1,2,3,4,9").unwrap(),
+        [7.0, 8.0, 9.0]
+    );
+    assert_eq!(bed("name,x,bed\np,,\nq,1,8\nr,2,9").unwrap().len(), 3);
+}
+
+#[test]
+fn lines_that_are_not_read_are_noted() {
+    let notes = |text| Table::parse(Path::new("t.csv"), text).unwrap().notes().to_vec();
+    assert_eq!(notes("Survey\nx,bed\n0,1\n2,3"), ["line 1 is passed over as a title"]);
+    assert_eq!(
+        notes("251\nSurvey\n\nx,bed\n0,1\n2,3"),
+        ["2 lines from 1 to 2 are passed over as titles"]
+    );
+    assert_eq!(
+        notes("x,bed\n0,1\n#12,7\n2,3"),
+        ["line 3 is a comment, although it looks like a row"]
+    );
+    assert!(
+        notes("sep=,\n# Survey 7 of 2020\nUnits: cm\nx,bed\n0,1\n\n2,3 # 2 readings").is_empty()
+    );
+}
+
+#[test]
+fn a_number_sign_in_a_name_begins_no_comment() {
+    for name in ["Gauge #3", "Gauge # 3", "Gauge #A", "Gauge 1 #3"] {
+        assert_eq!(bed(&format!("Site #,x,bed\n{name},0,1\nb,2,3")).unwrap(), [1.0, 3.0], "{name}");
+    }
+}
