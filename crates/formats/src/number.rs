@@ -13,11 +13,32 @@ pub fn parse(text: &str) -> Option<f64> {
         if text.starts_with(',') || text.ends_with(',') {
             return None;
         }
+        let text = ungrouped(text).unwrap_or(text.into());
         // Fortran marks the exponent of a double with D.
         let plain = text.replace(TYPOGRAPHIC_MINUS, "-").replace(',', ".").replace(['D', 'd'], "e");
         plain.parse().ok()
     })?;
     (!value.is_infinite()).then_some(value)
+}
+
+/// `text` without its thousands separators, if it has some that cannot be decimal marks.
+fn ungrouped(text: &str) -> Option<String> {
+    let is_digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
+    let unsigned = text.trim_start_matches(['+', '-', TYPOGRAPHIC_MINUS]);
+    let separator = unsigned.chars().find(|letter| !letter.is_ascii_digit())?;
+    let (whole, fraction) = match separator {
+        ',' => unsigned.split_once('.')?,
+        '.' => unsigned.split_once(',')?,
+        '\u{a0}' | '\u{202f}' | '\u{2009}' | '\'' | '’' => {
+            unsigned.split_once(['.', ',']).unwrap_or((unsigned, ""))
+        }
+        _ => return None,
+    };
+    let (first, others) = whole.split_once(separator)?;
+    let is_grouped = (1..=3).contains(&first.len())
+        && !first.starts_with('0')
+        && others.split(separator).all(|group| group.len() == 3 && is_digits(group));
+    (is_grouped && is_digits(fraction)).then(|| text.replace(separator, ""))
 }
 
 /// Whether `text` is a number or a spoilt one, such as `12m`.
@@ -56,12 +77,14 @@ impl DecimalMarks {
 
     pub fn parse(&mut self, text: &str, line: usize) -> Option<f64> {
         let value = parse(text)?;
-        if let Some((whole, fraction)) = text.split_once(',') {
+        let plain = ungrouped(text);
+        let marked = plain.as_deref().unwrap_or(text);
+        if let Some((whole, fraction)) = marked.split_once(',') {
             let whole = whole.trim_start_matches(['+', '-', TYPOGRAPHIC_MINUS]);
             self.comma_is_decimal |=
                 fraction.len() != 3 || whole.len() > 3 || whole.starts_with('0');
             self.first_comma.get_or_insert_with(|| (line, text.into()));
-        } else if self.first_point.is_none() && text.contains('.') {
+        } else if self.first_point.is_none() && marked.contains('.') {
             self.first_point = Some((line, text.into()));
         }
         Some(value)
@@ -91,7 +114,22 @@ mod tests {
         for text in ["-1.5", "-1,5", "−1.5", "-15E-1", "-0.15D+01"] {
             assert_eq!(parse(text), Some(-1.5), "{text}");
         }
-        for text in ["", "1,", "1,234.5", "1 234", "1.5-", "(1.5)", "inf", "1e999", "2d"] {
+        for text in ["1,234.5", "1.234,5", "1\u{a0}234,5", "1'234.5"] {
+            assert_eq!(parse(text), Some(1234.5), "{text}");
+        }
+        for text in [
+            "",
+            "1,",
+            "1,23.5",
+            "0,234.5",
+            "1.234,5.6",
+            "1 234",
+            "1.5-",
+            "(1.5)",
+            "inf",
+            "1e999",
+            "2d",
+        ] {
             assert_eq!(parse(text), None, "{text}");
         }
     }

@@ -56,7 +56,8 @@ impl Stations {
         };
         let named = NAME_WORDS.iter().flat_map(|words| table.headed(|it| it.has_word(words)));
         let worded = table.occupied().into_iter().filter(|&index| table.texts(index).is_some());
-        let names = names?.or(named.chain(worded).find(|index| !taken.contains(index)));
+        let is_free = |index: &usize| !taken.contains(index) && table.occupied().contains(index);
+        let names = names?.or(named.chain(worded).find(is_free));
         let factor = levels?.map(|index| {
             let (values, stated) = (table.values(index)?, table.stated(index, Quantity::Elevation));
             let factor =

@@ -82,6 +82,7 @@ fn a_stated_unit_is_converted_wherever_it_stands() {
         "time (min) level (cm NAP)\n0 50\n120 150",
         "time min level cm\n0 50\n120 150",
         "time_h;level_cm\n0,50\n2,150",
+        "time,level_cm\nmin,\n0,50\n120,150",
         "hours,level\n,cm\n0,50\n2,150",
         "# Units: cm\nt/h,level\n0,50\n2,150",
     ] {

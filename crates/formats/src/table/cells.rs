@@ -92,6 +92,11 @@ pub fn count_numbers(cells: &[&str]) -> usize {
     cells.iter().filter(|cell| number::parse(cell).is_some()).count()
 }
 
+/// Whether a cell marks a missing value, as NOAA, R, spreadsheets and databases do.
+pub fn is_gap(cell: &str) -> bool {
+    ["-", "--", "NA", "N/A", "#N/A", "null"].iter().any(|gap| gap.eq_ignore_ascii_case(cell))
+}
+
 /// Those that are a date or a time of day, and no number.
 pub fn count_dates(cells: &[&str]) -> usize {
     let is_date = |cell: &str| Spelling::parse(cell).is_some() || is_clock(cell);
@@ -144,8 +149,10 @@ pub fn gives_widths(line: &str) -> bool {
         cell.strip_suffix(['s', 'd', 'n', 'S', 'D', 'N'])
             .is_some_and(|it| it.parse::<u16>().is_ok())
     };
-    let mut cells = line.split(['\t', ',', ';', ' ', '|', '"']).filter(|cell| !cell.is_empty());
-    cells.clone().count() > 1 && cells.all(is_width)
+    let cells = line.split(['\t', ',', ';', ' ', '|', '"']).filter(|cell| !cell.is_empty());
+    let (widths, others): (Vec<_>, Vec<_>) = cells.partition(|cell| is_width(cell));
+    // A column that was added by hand has none.
+    widths.len() >= 2 + others.len()
 }
 
 /// `#N/A`, `#DIV/0!` and `#NAME?` stand where a number failed, so they are not comments.

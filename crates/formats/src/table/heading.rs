@@ -115,6 +115,21 @@ impl Heading {
         let ends = outside.filter_map(|(text, _)| search(text, false));
         let all = Vec::from_iter(apart.chain(self.coded_unit()).chain(ends));
         let best = *all.iter().min_by_key(|found| found.verdict)?;
+        // As in `flow (m3/s)*1000` and `rain (mm) per hour`.
+        let goes_on = |name: &String| {
+            let (_, after) = name.rsplit_once(CLOSING).unwrap_or_default();
+            let after = after.trim_start();
+            let is_scaled = after
+                .strip_prefix(['*', 'x', '×', '/'])
+                .is_some_and(|it| it.trim_start().starts_with(char::is_numeric));
+            let divisor = after.strip_prefix('/').or(after.strip_prefix("per "));
+            is_scaled
+                || divisor.and_then(Unit::parse).is_some_and(|it| it.measures(Quantity::Duration))
+                    && quantity != Quantity::Duration
+        };
+        if let Some(text) = self.names.iter().find(|it| goes_on(it)) {
+            return Some(Found { text, verdict: Verdict::Doubtful });
+        }
         let unit = |found: &Found| Unit::parse_as(found.text, quantity);
         let is_rival = |other: &Found| {
             let is_sure = other.verdict == Verdict::Suits && other.text.len() > 1;

@@ -3,6 +3,7 @@
 use super::cells::{self, Separator, Splitter, count_dates, count_numbers, filled_width};
 use super::titles;
 use crate::number;
+use crate::unit::Unit;
 
 /// Titles come first, so the layout is judged from this many lines at the end.
 const SAMPLE_LINES: usize = 101;
@@ -47,10 +48,11 @@ impl Layout {
         cells.len() >= self.filled_width && filled_width(cells) <= self.width
     }
 
-    /// Whether there are enough names for the columns. Only the first column may go without one.
+    /// Whether there are enough names for the columns. One is, if it is a unit or not in the first.
     pub fn may_be_header(&self, cells: &[&str]) -> bool {
         let named = cells.iter().filter(|cell| !cell.is_empty()).count();
-        self.fits(cells) && (named >= 2 || named == 1 && cells[0].is_empty())
+        self.fits(cells)
+            && (named >= 2 || named == 1 && (cells[0].is_empty() || Unit::is_usual(cells[0])))
     }
 
     /// The lines above the data. Spoilt rows above the first sound one count as data, so that they

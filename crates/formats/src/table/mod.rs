@@ -6,6 +6,7 @@ mod heading;
 mod layout;
 #[cfg(test)]
 mod tests;
+mod tidying;
 mod titles;
 #[cfg(test)]
 mod unit_tests;
@@ -80,9 +81,11 @@ impl Table {
             let cause = format!("longer than {LONGEST_LINE} bytes; put each point on its own line");
             return Err(invalid_line(path, index + 1, cause));
         }
-        let splitter = &mut Splitter::new();
+        let joined = tidying::join_quoted_lines(text);
+        let above_totals = tidying::above_totals(&joined);
+        let (text, splitter) = (above_totals.unwrap_or(&joined), &mut Splitter::new());
         let layout = Layout::detect(text, splitter).ok_or_else(|| {
-            invalid(path, "no rows of numbers found; expected columns such as `0.5, -1.2`")
+            invalid(path, "no rows of numbers found; expected columns such as `0.5, -1.2`, without units in the cells")
         })?;
         let preamble = layout.preamble(text, splitter);
         let columns = vec![Contents::default(); layout.width];
@@ -94,7 +97,6 @@ impl Table {
             let Some(content) = cells::content(content) else { continue };
             let cells = splitter.split(layout.separator, content);
             if !layout.fits(&cells) {
-                // Joining the lines could swallow the rows between two stray quotes.
                 if !content.matches('"').count().is_multiple_of(2) {
                     let cause = "a quoted cell runs over the end of a line; remove its line break, or close the quote";
                     return Err(invalid_line(path, line, cause));
@@ -134,6 +136,9 @@ impl Table {
                 "are comments, although they look like rows",
             ],
         );
+        table.notes.extend(above_totals.map(|text| {
+            format!("line {} is passed over as a row of totals", text.lines().count() + 1)
+        }));
         if layout.separator == Separator::Tab {
             // Tabs doubled for alignment make no columns that a person would count.
             table.columns.retain(|column| column.occupied || !column.heading.names.is_empty());
@@ -174,8 +179,7 @@ impl Table {
         self.lines.push(line);
         for (index, column) in self.columns.iter_mut().enumerate() {
             let cell = cells.get(index).copied().unwrap_or_default();
-            // NOAA marks a gap with a dash.
-            let cell = if cell == "-" { "" } else { cell };
+            let cell = if cells::is_gap(cell) { "" } else { cell };
             let value = marks.parse(cell, line);
             if column.values.is_empty() && value.is_none() && !cell.is_empty() {
                 column.text = Some(String::new());

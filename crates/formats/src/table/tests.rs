@@ -35,7 +35,7 @@ fn every_dialect_gives_the_same_column() {
 
 #[test]
 fn a_broken_row_is_named_wherever_it_stands() {
-    for broken in ["1,n/a", "1,#DIV/0!", "1", "1,2,5", "1m,2m", "1;2", "1,inf"] {
+    for broken in ["1,none", "1,#DIV/0!", "1", "1,2,5", "1m,2m", "1;2", "1,inf"] {
         for place in 0..=3 {
             let mut rows = vec!["0,1", "2,3", "4,5"];
             rows.insert(place, broken);
@@ -43,8 +43,7 @@ fn a_broken_row_is_named_wherever_it_stands() {
             assert_refused(bed(&text), &format!("t.csv:{}: ", place + 2));
         }
     }
-    assert_refused(column("0,1\n#N/A,2\n3,4", Column::Number(1)), "t.csv:2: ");
-    assert_refused(bed("x,bed,note\n0,1,a\n1,2,\"two\nlines\"\n3,4,b"), "t.csv:4: a quoted cell");
+    assert_refused(column("0,1\n#REF!,2\n3,4", Column::Number(1)), "t.csv:2: ");
     assert_refused(bed("x,bed\n0,1\nsecond survey\n3,4"), "t.csv:3: ");
 }
 
@@ -52,7 +51,8 @@ fn a_broken_row_is_named_wherever_it_stands() {
 fn possible_thousands_separators_are_refused() {
     assert_refused(bed("x\tbed\n0\t1,234\n1\t2\n"), "decimals or thousands");
     assert_refused(bed("x;bed\n0,5;1.234\n1;2\n"), "1.234 on line 2 has a point");
-    assert_refused(bed("x,bed\n0,\"1,234.5\"\n1,2\n"), "thousands separators");
+    assert_refused(bed("x,bed\n0,\"1,234.5\"\n1,\"2,345\"\n"), "thousands separators");
+    assert_eq!(bed("x,bed\n0,\"1,234.5\"\n1,2.5\n").unwrap(), [1234.5, 2.5]);
     assert_eq!(bed("x;bed\n0;1,234\n1;2\n").unwrap(), [1.234, 2.0]);
 }
 
@@ -74,13 +74,9 @@ fn a_wrong_choice_lists_the_columns() {
 
 #[test]
 fn a_row_among_names_is_refused_wherever_it_stands() {
-    for broken in [
-        "barn,1,2,brick, old",
-        "barn, old,1,2,brick",
-        "barn;1;2;",
-        "barn,n/a,n/a,",
-        "barn,1m,2m,a,b",
-    ] {
+    for broken in
+        ["barn,1,2,brick, old", "barn, old,1,2,brick", "barn;1;2;", "barn,?,?,", "barn,1m,2m,a,b"]
+    {
         for place in 0..=3 {
             let mut rows = vec!["a,0,1,", "b,2,3,", "c,4,5,"];
             rows.insert(place, broken);
@@ -123,5 +119,23 @@ fn lines_that_are_not_read_are_noted() {
 fn a_number_sign_in_a_name_begins_no_comment() {
     for name in ["Gauge #3", "Gauge # 3", "Gauge #A", "Gauge 1 #3"] {
         assert_eq!(bed(&format!("Site #,x,bed\n{name},0,1\nb,2,3")).unwrap(), [1.0, 3.0], "{name}");
+    }
+}
+
+#[test]
+fn what_spreadsheets_add_is_understood() {
+    for text in [
+        "note,x,\"bed\n(m)\"\n\"two\nlines\",0,1\n\"a \"\"b\"\"\n\nc\",2,3",
+        "x,bed,note\n0,1,\"a\n2,3,b\"",
+        "x,bed,note\n0,1,12\" pipe\n2,3,6\" pipe",
+        "x,bed\n0,1\n2,3\nTotal,4\n\n",
+    ] {
+        assert_eq!(bed(text).unwrap(), [1.0, 3.0], "{text}");
+    }
+    assert_refused(bed("note,x,bed\n\"a\nb\",0,1\nc,2,deep\nd,3,4"), "t.csv:4: ");
+    assert_refused(bed("note,x,bed\na,0,1\n\"b,1,2\nc,2,3"), "t.csv:3: a quoted cell");
+    for gap in ["NA", "n/a", "#N/A", "NULL", "-"] {
+        let values = bed(&format!("x,bed\n0,{gap}\n1,2\n2,3")).unwrap();
+        assert!(values.len() == 3 && values[0].is_nan(), "{gap}");
     }
 }

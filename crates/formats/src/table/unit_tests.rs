@@ -98,12 +98,12 @@ fn a_unit_is_found_wherever_it_stands() {
         ),
         (Flow, Some(1e-3), "flow_l_s|flowLps|Q_ls|l_s|flow_L_per_sec|QLitresPerSecond"),
         (Flow, Some(CFS), "Q_ft3_s|FlowCFS|Qcfs|flow_cfs_min|69928_00060_00003|Q_100_cfs"),
-        (Flow, Some(1.0), "Q_m3s|Q_cms|flow_cumecs|Q_m_m3s|Qm3s|flow_m3_s_u/s"),
+        (Flow, Some(1.0), "Q_m3s|Q_m3ps|Q_m3persec|Q_cms|flow_cumecs|Q_m_m3s|Qm3s|flow_m3_s_u/s"),
         (Flow, Some(1e3 / 86_400.0), "flow_ML_d|flow (1000 m3/d)|flow_1e3_m3_d|flow (x1000 m3/d)"),
         (
             Speed,
             Some(1.0 / 3.6),
-            "u_km_h|wind_10m_kmh|wind_10_m_km_h|windSpeedKmh|wind (10 m) [km/h]",
+            "u_km_h|u_kmph|u_kmperh|windkmhr|wind_10m_kmh|wind_10_m_km_h|windSpeedKmh|wind (10 m) [km/h]",
         ),
         (Speed, Some(1.0), "wind_ms|WS_ms_Avg|wind_mps|u_ms-1|u_m_s_10m"),
         (Rain, Some(1e-3), "precip_kg_m2_s|pr_kg_m-2_s-1|pr_kgm-2s-1"),
@@ -161,13 +161,17 @@ fn what_looks_like_a_unit_and_cannot_serve_is_refused() {
         (
             Flow,
             None,
-            "flow_gpm|flow_gal_min|flow (MGD)|flow_mgd|flow_ml_d|flow_m3|flow_l|flow_m|\
+            "flow_gpm|flow_galmin|flow_lh|flow_t_h|Q (m3/s)*1000|flow_gal_min|flow (MGD)|flow_mgd|flow_ml_d|flow_m3|flow_l|flow_m|\
             flow_m3_yr|flow_Mm3_d|flow_xyz_h|flow_l_s_km2|flow_1000_m3_d|flow_1000m3_d|flowGpm|\
             flow_per_day|flow (foo/s)|flow_mm_d|flow_acre_ft|flow_1_gpm|flow (1,000 cfs)",
         ),
         (Discharge, None, "q_m3_s|q_l_s|qCfs"),
         (Speed, None, "u_km|wind_bft|u_km_u|u_m3_s|wind_deg"),
-        (Rain, None, "rain_mm_yr|rain_mm_month|rain/h|rain_0.1mm|rain (0.2 mm)|rain_m3_s"),
+        (
+            Rain,
+            None,
+            "rain_mm_yr|rain (mm)/h|rain_mm_month|rain/h|rain_0.1mm|rain (0.2 mm)|rain_m3_s",
+        ),
         (Duration, None, "time_m|year|time_years|months since 2000-01-01|time (10 min)|time_cm"),
     ]);
 }

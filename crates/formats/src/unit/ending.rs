@@ -13,7 +13,7 @@ const SEARCHED: usize = 48;
 /// Units that are also words or initials. Where they do not suit, they are taken for those.
 const ALSO_LABELS: &str = "in n bar foot yard mi mile ls af psi rad";
 /// Volumes that are also initials: they are labels except in a column of flows.
-const ALSO_INITIALS: &str = "l ml megalitre gigalitre kl";
+const ALSO_INITIALS: &str = "l lh ld ml megalitre gigalitre kl";
 /// Those by which a place on a river is named.
 const CHAINAGES: &str = "km kilometre kilometer mi mile";
 const RAIN_WORDS: &str = "rain rainfall precip precipitation prcp pcp ppt infiltration";
@@ -181,7 +181,10 @@ impl Search<'_> {
         };
         // With no quantity to go by, a word must be a unit and nothing else.
         let is_bare = Unit::parse(word) == Some(reading.unit);
-        let is_short = word.len() == 1 && word != "m" || is_among("day week second us ns", word);
+        if is_free && is_bare && word.len() == 1 && word != "m" && !self.opens(at) {
+            return None;
+        }
+        let is_short = is_among("day week second us ns", word);
         let has_other_sense = word == "min"
             || !self.opens(at)
                 && (all.len() > 1 || is_bare && (is_short || is_among(ALSO_LABELS, word)));
@@ -296,7 +299,8 @@ impl Search<'_> {
             }
             Some(next) => {
                 let is_label = is_among(REMARKS, word) || is_among(STEMS, word);
-                let is_symbol = at > 0 && (2..=4).contains(&word.len()) && !is_label;
+                let is_symbol =
+                    at > 0 && ((2..=4).contains(&word.len()) || word == "t") && !is_label;
                 let is_negative = matches!(self.kind(after + 1), Some(Kind::Power(..0)));
                 let is_last = after + 1 == self.tokens.len() && next.joint == Joint::Firm;
                 is_among("s sec h hr d day", next.word()) && (is_negative || is_symbol && is_last)

@@ -5,6 +5,7 @@ use super::names::{CASED, PHRASES, is_unit};
 /// What columns are often called. A unit may follow these without a break, as in `levelcm`.
 pub const STEMS: &str = "time level stage depth height elevation elev bed surface distance flow \
     discharge q rainfall rain precipitation precip wind speed pressure value";
+const TIMES: [&str; 8] = ["s", "sec", "min", "h", "hr", "hour", "d", "day"];
 const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 const MINUS: [char; 5] = ['-', '−', '–', '⁻', '‐'];
 #[rustfmt::skip]
@@ -106,6 +107,25 @@ fn number(text: &str, is_first: bool) -> (Kind, &str) {
     }
 }
 
+/// The length of the numerator in a quotient of letters alone, such as `mps`, `mmhr` or `kmperh`.
+fn numerator(word: &str) -> Option<usize> {
+    let is_over_time = |top: &&str| {
+        let Some(rest) = word.strip_prefix(top) else { return false };
+        // `mid` and `ind` are words.
+        TIMES.contains(&rest) && word.len() > 3 || per(rest).is_some()
+    };
+    ["m", "mm", "cm", "km", "ft", "in", "l", "gal", "kg"]
+        .into_iter()
+        .find(is_over_time)
+        .map(str::len)
+}
+
+/// The length of the `p` or `per` before a time, as in the end of `m3ps`.
+fn per(word: &str) -> Option<usize> {
+    let is_before_time = |per: &&str| word.strip_prefix(per).is_some_and(|it| TIMES.contains(&it));
+    ["p", "per"].into_iter().find(is_before_time).map(str::len)
+}
+
 /// The first word of a text that begins with a letter. Only what is no unit as a whole is cut.
 fn first_word(text: &str) -> &str {
     // No unit is longer, and a long run of letters is then not scanned again for each capital.
@@ -124,10 +144,15 @@ fn first_word(text: &str) -> &str {
         // One capital after a letter is a symbol with its prefix, as in `mA`.
         return if end == 1 && run.len() == 2 { run } else { &run[..end] };
     }
+    if let Some(end) = numerator(&run.to_ascii_lowercase()) {
+        return &run[..end];
+    }
     let is_stem = |stem: &&str| {
         let Some((start, unit)) = run.split_at_checked(stem.len()) else { return false };
         let is_long = unit.len() > 1 || text[run.len()..].starts_with(['2', '3']);
-        start.eq_ignore_ascii_case(stem) && is_long && is_unit(&unit.to_lowercase())
+        start.eq_ignore_ascii_case(stem)
+            && is_long
+            && (is_unit(&unit.to_lowercase()) || numerator(&unit.to_ascii_lowercase()).is_some())
     };
     // What is so short before these is a prefix, as in `daPa`.
     let is_prefixed = ends[0] <= 2 && ["Pa", "L"].contains(&&run[ends[0]..]);
@@ -158,7 +183,10 @@ pub fn tokens(text: &str) -> Vec<Token<'_>> {
                 it.eq_ignore_ascii_case(start) && !rest.starts_with(char::is_alphabetic)
             })
         };
+        let letters = String::from_iter(onward.chars().take(8).take_while(|it| it.is_alphabetic()));
+        let per = per(&letters.to_ascii_lowercase()).filter(|_| joint == Joint::Tight);
         let (kind, rest) = match (first, power) {
+            _ if per.is_some() => (Kind::Per, &onward[per.unwrap_or(0)..]),
             (_, Some((power, _, rest))) if follows_word => (Kind::Power(power), rest),
             // Upstream, downstream and water.
             _ if is("u/s") || is("d/s") || is("h2o") => (word("remark"), &onward[3..]),
