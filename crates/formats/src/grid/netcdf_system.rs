@@ -98,7 +98,7 @@ fn whole(attributes: &[NcAttribute], units: Units) -> Vec<Statement> {
             Some(found) => Some(Ok(found)),
             // Free text such as "regular grid" adds nothing to coordinates in degrees.
             None if units == Units::Degrees && !is_formal => named().map(Ok),
-            None if ["", "none", "unknown"].contains(&&*text.to_lowercase()) => None,
+            None if ["", "0", "none", "unknown"].contains(&&*text.to_lowercase()) => None,
             None => Some(named().ok_or(text.into())),
         }
     };

@@ -80,10 +80,6 @@ fn interpret<'a>(
         || options.origin.is_some()
         || domain.is_some_and(|it| it.unit().is_none() || !overlap(extent, options.window));
     let unit = match (description.units, stated) {
-        // Coordinates in metres are often called longitude and latitude.
-        (Units::Degrees, Some(system)) if extent[1].iter().any(|y| y.abs() > 360.0) => {
-            system.unit()
-        }
         (Units::Degrees, _) => None,
         (Units::Length(unit), _) => Some(unit),
         (Units::Plane, system) => system.and_then(System::unit).or(Some(1.0)),
@@ -405,3 +401,7 @@ pub fn missing_at(path: &Path, place: String) -> crate::Error {
     let advice = "give `fill` to stand in for missing values, or shrink the domain";
     invalid(path, format!("the value at {place} is missing; {advice}"))
 }
+
+#[cfg(test)]
+#[path = "placement_tests.rs"]
+mod tests;

@@ -120,6 +120,10 @@ impl Attributes<'_> {
             stated.extend([1, 2].iter().filter_map(|k| self.number(&format!("{PARALLELS}_{k}"))));
         }
         stated.dedup();
+        // pyproj adds the equator to a cylinder that has a scale factor.
+        if stated == [0.0] && terms.get("k").is_some() {
+            stated.clear();
+        }
         parallels.iter().zip(&stated).for_each(|(key, value)| terms.set(key, value));
         match (method, &stated[..]) {
             ("lcc" | "aea", []) => return None,

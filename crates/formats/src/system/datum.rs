@@ -12,11 +12,11 @@ const UNTIED: [u16; 4] = [1142, 1144, 6161, 6688];
 /// MGI on the meridian of Ferro and on that of Greenwich. The maps of the first are all Austrian,
 /// but only the second has Austria's shift.
 const MGI: [u16; 2] = [6805, 6312];
-/// Datums whose one shift is more than 12 m from the EPSG's best in a part of their area.
+/// Datums whose one shift is 10 m or more from the EPSG's best in a part of their area.
 #[rustfmt::skip]
 const ROUGH: &[u16] = &[
-    1031, 6127, 6144, 6145, 6154, 6208, 6209, 6214, 6220, 6230, 6240, 6248, 6270, 6297, 6309, 6606,
-    6618, 6630, 6810,
+    1031, 6127, 6141, 6144, 6145, 6154, 6208, 6209, 6214, 6220, 6230, 6240, 6248, 6270, 6297, 6307,
+    6309, 6606, 6618, 6630, 6810,
 ];
 
 /// What a file says of its datum.

@@ -4,6 +4,7 @@
 #[rustfmt::skip]
 const ALIASES: &[(&str, u16)] = &[
     ("potsdam", 4314), ("hermannskogel", 4312), ("ire65", 4299), ("rnb72", 4313),
+    ("picodelasnieves", 4728), ("beacone45", 4709), ("ists07369", 4724), ("santodos65", 4730),
     ("lithuania94", 4126), ("pdo93", 4134), ("israel", 4141), ("european50ed77", 4154),
     ("systemtheunifiedtrigonometricalcadastralnetwork", 4156), ("pulkovo42adj83", 4178),
     ("pulkovo42adj58", 4179), ("luxembourgreferenceframe", 4181), ("australian66", 4202),
@@ -26,7 +27,8 @@ const ALIASES: &[(&str, u16)] = &[
 const FRAMES: &[&str] = &[
     "wgs84", "worldgeodeticsystem84", "itrf", "internationalterrestrialreference", "igs", "igb",
     "etrs89", "etrf", "europeanterrestrialreference", "nad83", "northamerican83", "sirgas",
-    "magnasirgas", "rgf93", "reseaugeodesiquefrancais93",
+    "magnasirgas", "rgf93", "reseaugeodesiquefrancais93", "marcogeocentriconacional", "bhetrs89",
+    "kosovaref", "kosovoreference", "sistemreferensigeospasialindonesia", "srgi2013",
 ];
 
 /// What the spellings of one name share: `D_ETRS_1989` and `ETRS89` are both `etrs89`.

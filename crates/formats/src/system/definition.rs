@@ -97,10 +97,11 @@ impl System {
         if !terms.has_ellipsoid() {
             terms.set_axes(globe.map_or(WGS84_AXES, |it| it.axes));
         }
-        match terms.number("pm").or(globe.map(|it| it.meridian)) {
-            Some(0.0) => terms.remove(&["pm"]),
-            Some(meridian) if terms.get("pm").is_none() => terms.set("pm", meridian),
-            _ => {}
+        if terms.get("pm").is_none() {
+            terms.set("pm", globe.map_or(0.0, |it| it.meridian));
+        }
+        if terms.number("pm") == Some(0.0) {
+            terms.remove(&["pm"]);
         }
         let datum = Datum::new(clues, terms.axes().unwrap_or(WGS84_AXES));
         match &datum.tie {

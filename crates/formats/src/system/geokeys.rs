@@ -1,5 +1,7 @@
 //! Systems as the keys of a GeoTIFF (OGC 19-008).
 
+use std::f64::consts::PI;
+
 use super::datum::{Clues, PARIS};
 use super::datum_names::is_frame;
 use super::definition::System;
@@ -198,8 +200,12 @@ impl Keys {
         let known = meridian.and_then(|code| registry::part("PRIMEM", code, |it| it.number()));
         match (known, self.number(MERIDIAN), meridian) {
             (Some(degrees), ..) => terms.set("pm", degrees),
-            // GDAL writes the Paris meridian in degrees, whatever the unit.
-            (_, Some(degrees), _) if (degrees - PARIS).abs() < 1e-6 => terms.set("pm", degrees),
+            // In grads, GDAL writes the Paris meridian as degrees, or as those times π/200.
+            (_, Some(value), _)
+                if [1.0, PI / 200.0].iter().any(|it| (value / it - PARIS).abs() < 1e-6) =>
+            {
+                terms.set("pm", PARIS)
+            }
             (_, Some(angle), _) => terms.set("pm", angle * self.angle()?),
             (.., Some(code)) => terms.set("GeogPrimeMeridianGeoKey", code),
             _ => {}
@@ -226,7 +232,7 @@ impl Keys {
             return Ok(known);
         }
         let unit = unit.unwrap_or(own_unit);
-        let stated = self.projection(unit)?.filter(|_| self.code(METHOD).is_some());
+        let stated = self.projection(unit, self.angle()?)?.filter(|_| self.code(METHOD).is_some());
         let mut terms = stated.unwrap_or_else(|| known.terms.clone());
         terms.remove_earth();
         if known.datum.code.is_none() || known.terms.is_web_mercator() {
@@ -238,14 +244,28 @@ impl Keys {
 
     /// A projection without a code.
     fn projected(&self, unit: f64) -> Result<System, String> {
-        let Some(mut terms) = self.projection(unit)? else {
-            return Ok(System::label("its own projection".into(), Some(unit)));
+        let with_angle = |angle| {
+            let Some(mut terms) = self.projection(unit, angle)? else {
+                return Ok(System::label("its own projection".into(), Some(unit)));
+            };
+            terms.set_unit(unit);
+            self.on_earth(terms, None)
         };
-        terms.set_unit(unit);
-        self.on_earth(terms, None)
+        let angle = self.angle()?;
+        // GDAL 3.6 writes degrees whatever the unit. That shows where they give one of the EPSG's maps.
+        if angle != 1.0 {
+            let in_degrees = with_angle(1.0)?;
+            let codes = in_degrees.datum.code.into_iter().flat_map(registry::codes_that_mention);
+            let mut coded = codes.map(|code| in_degrees.clone().or_coded(Some(code)));
+            if let Some(known) = coded.find(|it| it.code.is_some()) {
+                return Ok(known);
+            }
+        }
+        with_angle(angle)
     }
 
-    fn projection(&self, unit: f64) -> Result<Option<Terms>, String> {
+    /// `angle` is the degrees in one unit of its angles.
+    fn projection(&self, unit: f64, angle: f64) -> Result<Option<Terms>, String> {
         let method = METHODS.iter().find(|(code, _)| Some(*code) == self.code(METHOD));
         let (method, mut terms) = match (self.code(CONVERSION_CODE), method) {
             (_, Some(&(method, terms))) => (method, Terms::parse(terms)),
@@ -260,8 +280,8 @@ impl Keys {
             let factor = match name {
                 "x_0" | "y_0" => unit,
                 "alpha" => azimuth,
-                // GDAL writes and reads angles in degrees, whatever the angular unit.
-                _ => 1.0,
+                "k" => 1.0,
+                _ => angle,
             };
             let value = keys.iter().find_map(|&key| self.number(key));
             value.into_iter().for_each(|value| terms.set(name, factor * value));

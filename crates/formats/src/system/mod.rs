@@ -10,6 +10,8 @@ pub(crate) mod geokeys;
 mod plane;
 mod registry;
 mod rotation;
+#[cfg(test)]
+mod spelling_tests;
 mod terms;
 #[cfg(test)]
 mod tests;

@@ -22,7 +22,12 @@ impl System {
         if text.contains('[') {
             let root = Wkt::parse(text)?;
             let tree = root.horizontal()?;
-            let own = Self::of_wkt(&root, tree);
+            let mut own = Self::of_wkt(&root, tree);
+            // Axes that are left out are those of the code.
+            let coded = tree.code().filter(|_| tree.directions().is_empty()).and_then(Self::epsg);
+            if let Some(axis) = coded.as_ref().and_then(|it| it.terms.get("axis")) {
+                own.terms.set("axis", axis);
+            }
             // The first version of WKT cannot say that this Mercator is on a sphere.
             let is_web =
                 tree.code() == Some(WEB_MERCATOR) || key(tree.name()).ends_with("pseudomercator");

@@ -8,6 +8,11 @@ use super::wkt::Wkt;
 const SIMPLIFIED: [&str; 2] = ["belgium", "krovakmodified"];
 /// ESRI's parameters that turn Krovak's axes east and north.
 const KROVAK_NORTH: [(&str, f64); 2] = [("xscale", -1.0), ("xyplanerotation", 90.0)];
+/// Parameters that the EPSG has renamed, with the names that proj4wkt knows.
+const RENAMED: [(&str, &str); 2] = [
+    ("Azimuth at projection centre", "Azimuth of initial line"),
+    ("Scale factor at projection centre", "Scale factor on initial line"),
+];
 
 /// Empty if the method is unknown. A parameter that is not applied stays as a key of its own name.
 pub fn read(tree: &Wkt) -> Terms {
@@ -17,18 +22,23 @@ pub fn read(tree: &Wkt) -> Terms {
     if let Some(conversion) = tree.find(&["DERIVINGCONVERSION"]) {
         return rotated(tree, conversion).unwrap_or_default();
     }
-    let Ok(text) = proj4wkt::wkt_to_projstring(tree.text) else { return Terms::default() };
+    let Some(text) = converted(tree.text) else { return Terms::default() };
     let mut terms = Terms::parse(&text);
     // proj4wkt gives every datum on GRS 80 a shift of zero.
     terms.remove(&["towgs84"]);
     for parameter in tree.parameters() {
         let Some(value) = parameter.number() else { continue };
         let changed = tree.text.replacen(parameter.text, &parameter.with_number(value + 0.125), 1);
-        if proj4wkt::wkt_to_projstring(&changed).is_ok_and(|it| it == text) {
+        if converted(&changed).is_some_and(|it| it == text) {
             add_parameter(&mut terms, parameter, value * tree.angle());
         }
     }
     completed(terms, tree)
+}
+
+fn converted(text: &str) -> Option<String> {
+    let text = RENAMED.iter().fold(text.to_string(), |text, (new, old)| text.replace(new, old));
+    proj4wkt::wkt_to_projstring(&text).ok()
 }
 
 /// One that proj4wkt has not read. `degrees` is its value, if it is an angle.
@@ -37,6 +47,7 @@ fn add_parameter(terms: &mut Terms, parameter: &Wkt, degrees: f64) {
     let is_conic = terms.has("proj", "lcc");
     match &*name {
         "standardparallel1" if is_conic => terms.set("lat_1", degrees),
+        "standardparallel1" if terms.number("lat_ts") == Some(degrees) => {}
         _ if value == if name.contains("scale") { 1.0 } else { 0.0 } => {}
         "scalefactor" if is_conic => terms.set("k_0", value),
         _ if terms.has("proj", "krovak") && KROVAK_NORTH.contains(&(&name, value)) => {}
