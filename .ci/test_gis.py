@@ -1,6 +1,8 @@
 """gfq against GDAL, PROJ and the CF checker, on files that those write. It needs gfq on the path."""
 
 import json
+import random
+import re
 import subprocess
 import warnings
 from pathlib import Path
@@ -31,10 +33,14 @@ def scratch(tmp_path, monkeypatch):
     (tmp_path / "case.toml").write_text(CASE)
 
 
+def attempt(*settings):
+    options = [word for setting in settings for word in ("--set", setting)]
+    return subprocess.run(["gfq", "run", "case.toml", *options], check=False, capture_output=True, text=True)
+
+
 def run(*settings, status=0):
     """The nodes of a run, or its message if it is to be refused."""
-    options = [word for setting in settings for word in ("--set", setting)]
-    done = subprocess.run(["gfq", "run", "case.toml", *options], check=False, capture_output=True, text=True)
+    done = attempt(*settings)
     assert done.returncode == status, done.stderr
     return done.stderr if status else np.genfromtxt("out/final.csv", delimiter=",", names=True)
 
@@ -110,6 +116,83 @@ def test_reprojection_agrees_with_proj_to_a_centimetre(place, domain, grid, form
         expected = to_grid.transform(nodes["x"], nodes["y"])[axis] - middle[axis]
         expected = (expected + 180) % 360 - 180 if is_geographic else expected
         np.testing.assert_allclose(nodes["b"], metres * expected, atol=0.01)
+
+
+# National maps on datums of their own, which no spelling may have refused.
+NATIONAL = [2056, 2100, 21781, 23700, 27572, 27700, 28992, 29903, 31370, 31467, 4807]
+SPELLINGS = ["esri", "ogc", "wkt2", "code", "keys", "cf-parameters"]
+
+
+def drawn_systems(count):
+    """A seeded choice among the EPSG's systems, each on another datum."""
+    known = pyproj.database.query_crs_info("EPSG", ["PROJECTED_CRS", "GEOGRAPHIC_2D_CRS"])
+    codes = sorted(int(it.code) for it in known)
+    random.Random(23).shuffle(codes)
+    return list({pyproj.CRS(code).datum.name: code for code in codes[: 20 * count]}.values())[:count]
+
+
+def spell(spelling, values, transform, crs):
+    """Keep a grid's system without its EPSG code, but for the spelling that is nothing else."""
+    version = {"esri": "WKT1_ESRI", "ogc": "WKT1_GDAL", "keys": "WKT1_GDAL"}.get(spelling, "WKT2_2019")
+    try:
+        text = re.sub(r',(AUTHORITY|ID)\["EPSG",[^]]*]', "", crs.to_wkt(version))
+    except pyproj.exceptions.CRSError:
+        pytest.skip("this WKT cannot say it")
+    if spelling == "code":
+        write_image(values, transform, crs.to_string())
+    elif spelling == "keys":
+        write_image(values, transform, re.sub(r'(PROJCS|GEOGCS)\["[^"]*', r'\1["mine', text))
+    elif spelling == "cf-parameters":
+        method = crs.coordinate_operation.method_name if crs.is_projected else ""
+        if crs.axis_info[0].unit_name not in ("metre", "degree") or re.search("1SP|Hotine|South Orient", method):
+            pytest.skip("pyproj's attributes lose a part of this")
+        store(spelling, values, transform, crs)
+    else:
+        store("prj", values, transform, None)
+        Path("bed.prj").write_text(text)
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+@pytest.mark.parametrize("code", NATIONAL + drawn_systems(30))
+def test_a_datum_is_matched_or_refused(code, spelling):
+    """Between datums a place is right to 10 m, or to the accuracy of PROJ's shift, or gfq says that it may not be."""
+    crs = pyproj.CRS(code)
+    west, south, east, north = crs.area_of_use.bounds
+    lon, lat = west + (east - west) % 360 / 2, np.clip((south + north) / 2, -80, 80)
+    domain = f"EPSG:{(32601 if lat > 0 else 32701) + int((lon + 180) % 360 // 6)}"
+    centre = pyproj.Proj(domain)(lon, lat)
+    try:
+        to_grid = pyproj.Transformer.from_crs(domain, crs, always_xy=True, allow_ballpark=False)
+        middle = np.array(to_grid.transform(*centre, errcheck=True))
+        accuracy = to_grid.get_last_used_operation().accuracy
+    except pyproj.exceptions.ProjError:
+        pytest.skip("PROJ has no shift here")
+    metres = crs.axis_info[0].unit_conversion_factor * (6371e3 if crs.is_geographic else 1)
+    # The grid is wide, so that a wrong meridian gives a wrong value rather than a refusal.
+    step = 2e5 / metres
+    offsets = step * (np.arange(4) - 1.5)
+    settings = box(*centre), f"domain.crs={json.dumps(domain)}", "physics.bed.scale=1"
+    for axis, values in enumerate(np.meshgrid(offsets, -offsets)):
+        spell(spelling, metres * values, from_origin(*(middle + [-2 * step, 2 * step]), step, step), crs)
+        done = attempt(*settings)
+        if code not in NATIONAL and (done.returncode == 2 or "off by more than 10 m" in done.stderr):
+            assert "`crs`" in done.stderr
+            return
+        assert done.returncode == 0, done.stderr
+        nodes = np.genfromtxt("out/final.csv", delimiter=",", names=True)
+        expected = to_grid.transform(nodes["x"], nodes["y"])[axis] - middle[axis]
+        np.testing.assert_allclose(nodes["b"], metres * expected, atol=max(10, accuracy))
+
+
+@pytest.mark.parametrize("form", ["cf", "cf-parameters"])
+def test_a_rotated_pole_agrees_with_proj(form):
+    pole = {"grid_north_pole_longitude": -162, "grid_north_pole_latitude": 39.25, "north_pole_grid_longitude": 7}
+    crs = pyproj.CRS.from_cf({"grid_mapping_name": "rotated_latitude_longitude"} | pole)
+    to_grid = pyproj.Transformer.from_crs("EPSG:32631", crs, always_xy=True)
+    for axis, values in enumerate(np.meshgrid(np.arange(-19.5, 20), np.arange(19.5, -20, -1))):
+        store(form, values, from_origin(-20, 20, 1, 1), crs)
+        nodes = run(box(5e5, 6e6), "domain.crs=EPSG:32631")
+        np.testing.assert_allclose(nodes["b"], to_grid.transform(nodes["x"], nodes["y"])[axis], atol=1e-7)
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 mod axis;
 mod classes;
+mod coordinates;
 pub(crate) mod description;
 mod esri;
 mod format;
@@ -15,6 +16,8 @@ mod netcdf_system;
 mod options;
 mod patch;
 pub(crate) mod placement;
+#[cfg(test)]
+mod placement_tests;
 mod raster;
 mod reading;
 pub(crate) mod remarks;

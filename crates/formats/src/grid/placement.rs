@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use super::description::{Description, Units};
+pub use super::coordinates::fits_globe;
+use super::coordinates::{interpret, overlap};
+use super::description::Description;
 use super::lattice::outline;
 use super::options::GridOptions;
 use super::remarks::Remarks;
@@ -55,55 +57,6 @@ impl North {
     }
 }
 
-fn overlap(a: [[f64; 2]; 2], b: [[f64; 2]; 2]) -> bool {
-    (0..2).all(|d| a[d][0] <= b[d][1] && b[d][0] <= a[d][1])
-}
-
-/// The system in which a file's coordinates are read, and the metres in their unit, if a length.
-fn interpret<'a>(
-    path: &Path,
-    description: &'a Description,
-    (extent, looks_like_degrees): ([[f64; 2]; 2], bool),
-    options: &'a GridOptions,
-    remarks: &mut Remarks,
-) -> Result<(Option<&'a System>, Option<f64>)> {
-    let domain = options.domain_system.as_ref();
-    if let Some(name) = description.unknown_system.as_ref().filter(|_| options.system.is_none()) {
-        let cause = format!("its map system {name:?} is unknown");
-        if domain.is_some() || options.origin.is_some() {
-            return Err(invalid(path, format!("{cause}; give `crs`")));
-        }
-        remarks.doubts.push(format!("{cause}, and is ignored; give `crs`"));
-    }
-    let stated = options.system.as_ref().or(description.system.as_ref());
-    let may_be_degrees = looks_like_degrees
-        || options.origin.is_some()
-        || domain.is_some_and(|it| it.unit().is_none() || !overlap(extent, options.window));
-    let unit = match (description.units, stated) {
-        (Units::Degrees, _) => None,
-        (Units::Length(unit), _) => Some(unit),
-        (Units::Plane, system) => system.and_then(System::unit).or(Some(1.0)),
-        (Units::Unstated, Some(system)) => system.unit(),
-        (Units::Unstated, None) => (!(fits_globe(extent) && may_be_degrees)).then_some(1.0),
-    };
-    let Some(unfit) = stated.filter(|system| system.unit().is_some() != unit.is_some()) else {
-        return Ok((stated, unit));
-    };
-    // A table's columns of longitude and latitude go before a plane that is stated beside it.
-    let taken = if unit.is_some() { "lengths" } else { "degrees on WGS 84" };
-    let remark = format!("its coordinates are taken for {taken}, so {unfit} is not applied");
-    match unit.is_none() && unfit.is_on_wgs84() && options.system.is_none() {
-        true => remarks.notes.push(remark),
-        false => remarks.doubts.push(format!("{remark}; give their own system as `crs`")),
-    }
-    Ok((None, unit))
-}
-
-/// Whether a file's coordinates could be longitudes and latitudes.
-pub fn fits_globe(extent: [[f64; 2]; 2]) -> bool {
-    extent.iter().zip([360.5, 90.5]).all(|(ends, most)| ends.iter().all(|end| end.abs() <= most))
-}
-
 impl Placement {
     /// `hints` are the extent of the file's samples, and whether their spacing is that of degrees.
     pub fn of(
@@ -114,6 +67,14 @@ impl Placement {
         remarks: &mut Remarks,
     ) -> Result<Self> {
         let placement = Self::of_points(path, description, hints, options, remarks)?;
+        // The outer cells of a coarse grid reach far, and may hide that its system is another.
+        let (extent, image) = (hints.0, placement.in_file(path, options.window));
+        let is_map = placement.is_projected() && placement.meridian.is_none();
+        let is_area = extent.iter().all(|[low, high]| low < high);
+        if is_map && is_area && image.is_ok_and(|image| !overlap(extent, image)) {
+            let cause = "once reprojected, the whole domain lies beyond its outermost samples";
+            remarks.doubts.push(format!("{cause}; check its map system and the domain's"));
+        }
         let states_none = options.system.is_none() && description.system.is_none();
         match &options.domain_system {
             _ if !states_none || description.unknown_system.is_some() => {}
@@ -401,7 +362,3 @@ pub fn missing_at(path: &Path, place: String) -> crate::Error {
     let advice = "give `fill` to stand in for missing values, or shrink the domain";
     invalid(path, format!("the value at {place} is missing; {advice}"))
 }
-
-#[cfg(test)]
-#[path = "placement_tests.rs"]
-mod tests;

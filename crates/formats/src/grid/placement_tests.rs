@@ -1,7 +1,16 @@
+//! Where grids are placed, and which way their axes point.
+
+use std::path::Path;
+
 use approx::assert_abs_diff_eq;
 
-use super::*;
+use super::description::Description;
+use super::options::GridOptions;
+use super::placement::Placement;
+use super::remarks::Remarks;
 use crate::assert_refused;
+use crate::error::Result;
+use crate::system::Directions;
 use crate::system::compass::Axes;
 
 const AROME: &str = "+proj=lcc +lat_1=63 +lat_2=63 +lat_0=63 +lon_0=15 +R=6371000";
@@ -120,6 +129,9 @@ fn what_is_assumed_is_said() {
     assert!(remarks(unnamed, &greek).notes[0].contains("taken to be in EPSG:2100"));
     assert!(remarks("+proj=utm +zone=34 +ellps=GRS80", &greek).doubts[0].contains("no datum"));
     assert!(remarks("EPSG:23034", &utm).doubts[0].contains("10 m"));
+
+    let far = domain("EPSG:4326", [100.0, 10.0]);
+    assert!(remarks("EPSG:3857", &far).doubts[0].contains("beyond its outermost samples"));
 
     let unknown = Description { unknown_system: Some("mine".into()), ..Description::default() };
     assert_refused(place(&unknown, &utm), "\"mine\" is unknown; give `crs`");
