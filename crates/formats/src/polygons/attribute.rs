@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use super::feature::is_same_text;
 use crate::error::Result;
 use crate::file::invalid;
 use crate::grid::description::Description;
@@ -118,7 +119,7 @@ fn class(
     let lower = text.to_lowercase();
     let ways: [&dyn Fn(&str) -> bool; 3] =
         [&|key| key == text, &|key| number.is_some() && key.parse().ok() == number, &|key| {
-            key.to_lowercase() == lower
+            is_same_text(&key.to_lowercase(), &lower)
         }];
     let found =
         ways.iter().map(|fits| Vec::from_iter(listed.iter().filter(|it| fits(it.0.trim()))));

@@ -13,7 +13,9 @@ use crate::file::invalid;
 use crate::grid::sidecar::beside;
 use crate::text;
 
-/// Where the header has its language driver, which stands for a code page.
+/// Where the header has the length of a record.
+const RECORD_LENGTH: usize = 10;
+/// Where it has its language driver, which stands for a code page.
 const DRIVER: usize = 29;
 /// The header and each field's description have this many bytes.
 const ENTRY: usize = 32;
@@ -40,10 +42,16 @@ fn records(path: &Path, name: Option<&str>, count: usize) -> Result<Vec<Option<S
     entries.filter(|entry| b"NFL".contains(&entry[TYPE])).for_each(|entry| entry[TYPE] = b'C');
 
     let encoding = encoding(path, &bytes)?;
+    let stated = bytes.get(RECORD_LENGTH..).and_then(|it| it.first_chunk().copied());
     let mut file = File::open_with_encoding(Cursor::new(bytes), encoding).map_err(unreadable)?;
     if file.num_records() != count {
         let cause = format!("it has {} records for {count} shapes", file.num_records());
         return Err(invalid(path, format!("{cause}; export the shapefile again")));
+    }
+    // The decoder steps by the sum of the fields, and a byte for the mark of deletion.
+    let sum: usize = file.fields().iter().map(|field| usize::from(field.length())).sum();
+    if stated.is_some_and(|it| !(sum..=sum + 1).contains(&u16::from_le_bytes(it).into())) {
+        return Err(invalid(path, "its records do not match its fields; export it with `ogr2ogr`"));
     }
     let names = Vec::from_iter(file.fields().iter().map(|field| field.name().trim()));
     let index = name.map(|name| find_attribute(name, &names).map_err(|it| invalid(path, it)));

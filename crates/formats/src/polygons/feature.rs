@@ -1,5 +1,7 @@
 //! What the reader of each format gives.
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::grid::description::Description;
 
 pub type Point = [f64; 2];
@@ -104,6 +106,11 @@ fn closed(mut outline: Vec<[f64; 3]>) -> Vec<[f64; 3]> {
         outline.push(first);
     }
     outline
+}
+
+/// An accent may be stored with its letter, or after it.
+pub fn is_same_text(a: &str, b: &str) -> bool {
+    a == b || !(a.is_ascii() && b.is_ascii()) && a.nfc().eq(b.nfc())
 }
 
 /// Where among a file's attributes that of this name is, in any letter case if need be.

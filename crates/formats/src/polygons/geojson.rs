@@ -17,7 +17,7 @@ use crate::text;
 pub fn read(path: &Path, wanted: Wanted, options: &GridOptions) -> Result<Contents> {
     let unreadable =
         |cause| invalid(path, format!("unreadable GeoJSON ({cause}); export it again"));
-    let (members, all) = match text::read_data(path)?.parse().map_err(unreadable)? {
+    let (members, all) = match with_nulls(text::read_data(path)?).parse().map_err(unreadable)? {
         GeoJson::FeatureCollection(all) => (all.foreign_members, all.features),
         GeoJson::Feature(one) => (one.foreign_members.clone(), vec![one]),
         GeoJson::Geometry(one) => (one.foreign_members.clone(), vec![one.into()]),
@@ -66,7 +66,8 @@ pub fn read(path: &Path, wanted: Wanted, options: &GridOptions) -> Result<Conten
     match names.pop_first() {
         // Some programs write this whatever the coordinates are.
         Some(name) if name.contains("CRS84") => {
-            if options.system.is_none() && points.all(|&[x, y]| fits_globe([[x; 2], [y; 2]])) {
+            let fits = points.all(|&[x, y]| fits_globe([[x; 2], [y; 2]]));
+            if options.system.is_none() && fits {
                 description.units = Units::Degrees;
             }
         }
@@ -77,6 +78,20 @@ pub fn read(path: &Path, wanted: Wanted, options: &GridOptions) -> Result<Conten
         None => {}
     }
     Ok(contents)
+}
+
+/// Python and GDAL write a missing number as NaN, which JSON lacks.
+fn with_nulls(text: String) -> String {
+    if !text.contains("NaN") {
+        return text;
+    }
+    let (mut mended, mut is_quoted) = (String::new(), false);
+    for piece in text.split_inclusive('"') {
+        mended += &if is_quoted { piece.into() } else { piece.replace("NaN", "null") };
+        let escapes = piece.bytes().rev().skip(1).take_while(|&byte| byte == b'\\').count();
+        is_quoted ^= escapes % 2 == 0;
+    }
+    mended
 }
 
 fn system_name(crs: &JsonValue) -> String {

@@ -9,7 +9,7 @@ use std::path::Path;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, Envelope, RTree, RTreeObject};
 
-use super::feature::{Contents, Feature, Ring};
+use super::feature::{Contents, Feature, Ring, is_same_text};
 use super::ring::{Edges, crossing};
 use crate::error::Result;
 use crate::grid::description::Units;
@@ -25,7 +25,8 @@ const FEW_POINTS: usize = 4;
 
 fn coordinate_columns(table: &Table) -> Option<([usize; 2], Units)> {
     xyz::named_columns(table).or(match table.occupied()[..] {
-        [x, y] if !table.has_header() => Some(([x, y], Units::Unstated)),
+        // A title above the rows looks like a name for the first column alone.
+        [x, y] if table.heading(y).names.is_empty() => Some(([x, y], Units::Unstated)),
         _ => None,
     })
 }
@@ -43,9 +44,13 @@ pub fn are_in(table: &Table) -> Result<bool> {
         return Ok(true);
     }
     // Soundings may have names too, but each its own.
-    let repeats = |index: usize| match table.texts(index) {
-        Some(texts) => texts.take(3).collect::<Vec<_>>().windows(2).all(|it| it[0] == it[1]),
-        None => table.numbers_or_nan(index).windows(2).take(2).all(|it| it[0] == it[1]),
+    let repeats = |index: usize| {
+        let stays = match table.texts(index).map(Vec::from_iter) {
+            Some(texts) => Vec::from_iter(texts.windows(2).map(|it| it[0] == it[1])),
+            None => table.numbers_or_nan(index).windows(2).map(|it| it[0] == it[1]).collect(),
+        };
+        let is_mostly = 2 * stays.iter().filter(|&&it| it).count() > stays.len();
+        stays.iter().take(2).all(|&it| it) || is_mostly
     };
     let is_named = table.headed(|it| it.has_word(&NAME_WORDS)).into_iter().any(repeats);
     let closes = (3..xs.len()).last().is_some_and(|last| (xs[last], ys[last]) == (xs[0], ys[0]));
@@ -80,7 +85,7 @@ pub fn read(path: &Path, options: &GridOptions) -> Result<Contents> {
         found
     });
     let same = |columns: &[usize], a, b| {
-        columns.iter().all(|&it| table.written(a, it) == table.written(b, it))
+        columns.iter().all(|&it| is_same_text(table.written(a, it), table.written(b, it)))
     };
 
     // A spreadsheet may have an outline's value in its first row only.
@@ -102,6 +107,17 @@ pub fn read(path: &Path, options: &GridOptions) -> Result<Contents> {
     };
 
     let all = rings(&table, &points, |a, b| same(&names, a, b) && same(&parts, a, b))?;
+    // If a slip in a name cut points off, the rest would pass for an outline.
+    let letters = |row: usize| {
+        let all = names.iter().flat_map(|&it| table.written(row, it).chars());
+        String::from_iter(all.filter(|it| it.is_alphanumeric())).to_lowercase()
+    };
+    for [a, b] in all.array_windows().filter(|[a, b]| a.len().min(b.len()) < 3) {
+        if !same(&names, a.start, b.start) && letters(a.start) == letters(b.start) {
+            let cause = "the name is nearly that of the row above; write it alike in all rows of an outline";
+            return Err(table.error_in(b.start, cause));
+        }
+    }
     for kin in all.chunk_by(|a, b| same(&names, a.start, b.start)) {
         let feature = |rows: &Range<usize>| {
             let label = format!("the outline from line {}", table.lines()[rows.start]);

@@ -10,6 +10,7 @@ use crate::foreign::readable;
 use crate::grid::GridOptions;
 use crate::grid::remarks::Remarks;
 use crate::table::Table;
+use crate::unit::Quantity;
 
 #[derive(PartialEq)]
 pub enum Kind {
@@ -67,6 +68,10 @@ fn contents(
         let table = Table::parse(path, &format!("\"id\",\"{name}\"\n1,1\n2,1\n"));
         let stated = table.map(|table| table.stated(1, options.meaning.quantity));
         contents.description.values = stated.unwrap_or_default();
+    }
+    // Attributes are often called `h` or `z_min`, which is no reason to doubt their values.
+    if contents.description.values.is_in_doubt && options.meaning.quantity == Quantity::Any {
+        contents.description.values.unit = None;
     }
     let Contents { points, blanks, .. } = contents;
     if contents.features.is_empty() {

@@ -3,8 +3,8 @@
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{BufWriter, Write};
-use std::path::PathBuf;
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
 
 use gdal::Dataset;
 
@@ -18,13 +18,17 @@ use crate::grid::remarks::Remarks;
 
 /// Messages list no more variables than this.
 const LISTED: usize = 60;
+const LONGEST_PADDING: u64 = 1 << 16;
 
 pub fn translate(job: &Job, remarks: &mut Remarks) -> Result<PathBuf> {
+    if !is_whole(job.path).map_err(|cause| job.refuse(cause))? {
+        return Err(job.refuse("its last message is cut short; fetch it again"));
+    }
     let dataset = job.open(&["GRIB"], &["USE_IDX=NO"])?;
     let mut messages = choose(job, &dataset)?;
     let system = dataset.spatial_ref().ok();
     let is_projected = system.as_ref().is_some_and(|it| it.is_projected());
-    let wkt = job.wkt(system)?;
+    let wkt = job.wkt(system)?.replacen("\"unnamed\"", "\"GRIB grid\"", 1);
     // Weather models use the longitudes and latitudes of WGS 84 on their spheres.
     let wkt = if is_projected { &wkt } else { "EPSG:4326" };
     let crop = Crop::of(job, &dataset, wkt, messages.len())?;
@@ -57,7 +61,8 @@ pub fn translate(job: &Job, remarks: &mut Remarks) -> Result<PathBuf> {
         remarks.doubts.push(doubt);
     }
 
-    let mut said = vec![("units", &*first.unit), ("long_name", &first.title)];
+    let mut said =
+        vec![("units", &*first.unit), ("long_name", &first.title), ("grid_mapping", "crs")];
     if let Some(component) = first.wind_component() {
         let names =
             if is_projected { ["x_wind", "y_wind"] } else { ["eastward_wind", "northward_wind"] };
@@ -69,14 +74,13 @@ pub fn translate(job: &Job, remarks: &mut Remarks) -> Result<PathBuf> {
                 .into()
         }));
     }
-    said.extend(is_projected.then_some(("grid_mapping", "crs")));
     let method = first.statistic.map(|statistic| format!("time: {statistic}"));
     said.extend(method.as_deref().map(|method| ("cell_methods", method)));
 
     let failure = OnceCell::new();
     let layers = messages.iter().map_while(|it| read(it).map_err(|error| failure.set(error)).ok());
     let name = job.options.variable.as_deref().unwrap_or(&first.element);
-    let mut file = coordinates(&crop, &messages, is_projected.then_some(wkt));
+    let mut file = coordinates(&crop, &messages, wkt, is_projected);
     file.variables.push(variable(name, &[0, 1, 2], &said, layers.flatten()));
     let target = job.target("nc", "")?;
     let written = File::create(&target).map(BufWriter::new).and_then(|mut writer| {
@@ -85,6 +89,15 @@ pub fn translate(job: &Job, remarks: &mut Remarks) -> Result<PathBuf> {
     });
     written.map_err(|cause| Error::writing(&target, cause))?;
     failure.into_inner().map_or(Ok(target), Err)
+}
+
+/// GDAL would pass over a last message that lacks its end mark. Padding may follow that.
+fn is_whole(path: &Path) -> io::Result<bool> {
+    let (mut file, mut tail) = (File::open(path)?, Vec::new());
+    file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(LONGEST_PADDING)))?;
+    file.read_to_end(&mut tail)?;
+    let end = tail.iter().rposition(|&byte| byte > b' ').map_or(0, |last| last + 1);
+    Ok(tail[..end].ends_with(b"7777"))
 }
 
 /// The messages of the variable that is named, or of the only one. There is at least one.
@@ -123,10 +136,15 @@ fn choose(job: &Job, dataset: &Dataset) -> Result<Vec<Message>> {
 }
 
 /// A file with the dimensions time, y and x, and all but the values over them.
-fn coordinates<'a>(crop: &Crop, messages: &'a [Message], plane: Option<&str>) -> Classic<'a> {
-    let [(x, x_unit), (y, y_unit)] = match plane {
-        Some(_) => [("x", "m"), ("y", "m")],
-        None => [("lon", "degrees_east"), ("lat", "degrees_north")],
+fn coordinates<'a>(
+    crop: &Crop,
+    messages: &'a [Message],
+    wkt: &str,
+    is_projected: bool,
+) -> Classic<'a> {
+    let [(x, x_unit), (y, y_unit)] = match is_projected {
+        true => [("x", "m"), ("y", "m")],
+        false => [("lon", "degrees_east"), ("lat", "degrees_north")],
     };
     let [columns, rows] = crop.ranges.each_ref().map(|range| range.len());
     let mut dimensions = vec![("time", messages.len()), (y, rows), (x, columns)];
@@ -142,7 +160,7 @@ fn coordinates<'a>(crop: &Crop, messages: &'a [Message], plane: Option<&str>) ->
         variables.push(variable("time_bnds", &[0, 3], &[], ends));
     }
     variables.push(variable("time", &[0], &clock, messages.iter().map(|it| it.interval[1] as f64)));
-    variables.extend(plane.map(|wkt| variable("crs", &[], &[("crs_wkt", wkt)], [0.0].into_iter())));
+    variables.push(variable("crs", &[], &[("crs_wkt", wkt)], [0.0].into_iter()));
     Classic { dimensions, variables, ..Classic::default() }
 }
 

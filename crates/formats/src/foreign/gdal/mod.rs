@@ -87,7 +87,9 @@ fn of_layer(
     let named = layers.iter().find(|(name, _)| name.eq_ignore_ascii_case(&part));
     match (named, &layers[..]) {
         (_, []) => Err(job.refuse("it holds no grid and no features; export it again")),
-        (Some((name, layer)), _) | (None, [(name, layer)]) if named.is_some() || part == "" => {
+        (Some((name, layer)), _) | (None, [(name, layer)])
+            if named.is_some() || part.is_empty() =>
+        {
             match *layer {
                 Layer::Raster => raster::translate(job, dataset, mosaic),
                 Layer::RasterTable => {

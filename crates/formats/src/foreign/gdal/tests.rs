@@ -161,8 +161,11 @@ fn a_part_of_a_large_grid_gives_the_values_of_the_whole() {
     }
 }
 
-/// Each feature has a text `use` and a number `h`.
-fn package(path: &Path, layers: &[(&str, &[(&str, Option<f64>)])]) {
+/// A geometry as WKT, and its attribute `h`.
+type Row<'a> = (&'a str, Option<f64>);
+
+/// Each feature also has a text `use`.
+fn package(path: &Path, layers: &[(&str, &[Row])]) {
     let driver = DriverManager::get_driver_by_name("GPKG").unwrap();
     let mut file = driver.create_vector_only(path).unwrap();
     let mut all = file.start_transaction().unwrap();
@@ -310,4 +313,7 @@ fn grib_messages_become_layers_with_their_times_and_intervals() {
     messages.push((rain(3, 9), 6.0));
     grib(&path, &messages);
     assert_refused(read("APCP", ""), "messages 7 and 8 give APCP for the same time");
+    let bytes = fs::read(&path).unwrap();
+    fs::write(&path, &bytes[..bytes.len() - 9]).unwrap();
+    assert_refused(read("APCP", ""), "cut short");
 }

@@ -19,8 +19,15 @@ fn values(all: &[&str], options: &GridOptions) -> Result<Vec<f64>> {
 fn missing_attributes_take_the_fill_or_are_refused() {
     let marked = GridOptions { missing: Some(-9999.0), ..named("h") };
     let filled = GridOptions { fill: Some(3.0), ..marked.clone() };
-    for gap in [r#""h": -9999"#, r#""h": null"#, r#""h": " ""#, r#""h": "NaN""#, r#""h": 1e36"#, ""]
-    {
+    for gap in [
+        r#""h": -9999"#,
+        r#""h": null"#,
+        r#""h": " ""#,
+        r#""h": "NaN""#,
+        r#""h": 1e36"#,
+        r#""a": "\"\\", "h": NaN"#,
+        "",
+    ] {
         assert_eq!(values(&[gap, r#""H": "5""#], &filled).unwrap(), [3.0, 5.0]);
         assert_refused(values(&[gap, r#""h": 5"#], &marked), "feature 1 has no number for \"h\"");
     }
@@ -65,7 +72,10 @@ fn the_name_of_an_attribute_may_state_its_unit() {
     let table = read_with("id,x,y,top (cm)\na,0,0,200\na,9,0,200\na,9,9,200\n", &bed("top"));
     assert_eq!(table.unwrap().at(8.0, 1.0), Some(2.0));
     for name in ["roof_h", "manning_n", "h", "z_min", "bldg_ht", "class_d"] {
-        assert_eq!(values(&[&format!("{name:?}: 7")], &named(name)).unwrap(), [7.0], "{name}");
+        for options in [bed(name), GridOptions { meaning: Meaning::of(Quantity::Any), ..bed(name) }]
+        {
+            assert_eq!(values(&[&format!("{name:?}: 7")], &options).unwrap(), [7.0], "{name}");
+        }
     }
 }
 

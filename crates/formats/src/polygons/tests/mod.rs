@@ -66,6 +66,9 @@ fn every_format_gives_the_same_field() {
         shapefile_bytes(),
         rows(5, [""; 3], "").into(),
         rows(4, [""; 3], "\n").into(),
+        format!("Sheds,\n{}", rows(5, [""; 3], "")).into(),
+        format!("name,x,y\n{}", rows(5, ["å,", "å,", "b,"], "").replacen('å', "a\u{30a}", 1))
+            .into(),
         format!("x,y\n{}", rows(4, [""; 3], "NaN,NaN\n")).into(),
         format!("id,ring,x,y\n{}", rows(4, ["a,0,", "a,1,", "b,0,"], "")).into(),
     ] {
@@ -117,6 +120,7 @@ fn bad_polygons_are_refused() {
     let geojson = |rest: &str| format!(r#"{{"type": {rest}}}"#);
     for (contents, cause) in [
         ("0,0\n4,4\n4,0\n0,4\n".into(), "line 1 crosses itself at (2.0"),
+        ("id,x,y\nA,-1,0\na,4,0\na,4,4\na,2,5\na,0,4\n".into(), ":3: the name is nearly"),
         ("0,0\n4,4\n".into(), "fewer than three points"),
         ("0,0\n4,4\n2,2\n".into(), "without area"),
         ("x,y\n0,0\n4,\n4,4\n0,4\n".into(), ":3: a point needs both"),
