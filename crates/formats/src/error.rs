@@ -27,7 +27,8 @@ pub enum Error {
     /// A file of rain holds depths, where rates were asked for.
     #[error(
         "{}: the values are in {unit:?}, which is no rate; if each has fallen in one interval, \
-         give interval = \"ending\" or \"starting\", as its time ends or starts that",
+         give interval = \"ending\" or \"starting\", as its time ends or starts that; if they \
+         are running totals, give interval = \"accumulated\"",
         path.display()
     )]
     #[non_exhaustive]

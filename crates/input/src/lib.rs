@@ -26,7 +26,8 @@ mod values;
 pub use document::{Choice, Document, FromNode, Node, Place, Sections, Table, Value, nearest};
 pub use error::{Error, ErrorKind, Result};
 pub use expression::{
-    BadDefinition, Bounds, Coordinate, Elementary, Expression, Lookup, Lookups, Point, Scope, hull,
+    BadDefinition, Bounds, Coordinate, Elementary, Expression, FieldUse, Lookup, Lookups, Point,
+    Scope, hull,
 };
 pub use samples::{Places, Samples};
 pub use values::Definition;

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 pub use gfq_formats::Column;
 use gfq_formats::date::Zone;
+use gfq_formats::grid::Classes;
 use gfq_input::{Error, ErrorKind, Node, Result, Table, Value, choices};
 
 use super::context::Context;
@@ -13,12 +14,12 @@ use super::time::WrittenDate;
 #[rustfmt::skip]
 pub const FIELD_KEYS: &[&str] = &[
     "file", "data", "source", "variable", "column", "x_column", "missing", "fill", "positive",
-    "scale", "offset", "crs", "scattered", "outside", "polygons",
+    "scale", "offset", "crs", "scattered", "outside", "polygons", "classes",
 ];
 #[rustfmt::skip]
 pub const SERIES_KEYS: &[&str] = &[
     "file", "data", "source", "column", "time_column", "start", "until", "scale", "offset",
-    "missing", "fill", "after", "date_order", "zone", "interval",
+    "missing", "fill", "after", "date_order", "zone", "interval", "variable",
 ];
 const MAX_COLUMN: usize = 1_000_000;
 
@@ -40,8 +41,8 @@ choices! {
 }
 
 choices! {
-    /// What the time of a value is to the interval over which it holds.
-    Interval { Starting = "starting", Ending = "ending" }
+    /// What the time of a value is to the interval over which it holds. Running totals are `Accumulated`.
+    Interval { Starting = "starting", Ending = "ending", Accumulated = "accumulated" }
 }
 
 choices!(DateOrder { Dmy = "dmy", Mdy = "mdy", Ymd = "ymd" });
@@ -49,7 +50,7 @@ choices!(DateOrder { Dmy = "dmy", Mdy = "mdy", Ymd = "ymd" });
 #[derive(Clone, Debug, PartialEq)]
 pub struct FieldFile {
     pub file: DataFile,
-    /// Further files of polygons.
+    /// Further tiles, times or files of polygons.
     pub more: Vec<DataFile>,
     pub variable: Option<String>,
     pub column: Option<Column>,
@@ -66,6 +67,7 @@ pub struct FieldFile {
     pub outside: Option<f64>,
     /// Whether a table holds outlines, if that is not left to its look.
     pub polygons: Option<bool>,
+    pub classes: Option<Classes>,
 }
 
 /// A time as a file counts it.
@@ -86,6 +88,9 @@ pub enum After {
 #[derive(Clone, Debug, PartialEq)]
 pub struct SeriesFile {
     pub file: DataFile,
+    /// NetCDF files of further times.
+    pub more: Vec<DataFile>,
+    pub variable: Option<String>,
     pub column: Option<Column>,
     pub time_column: Option<Column>,
     /// The file's time at t = 0.
@@ -107,9 +112,9 @@ pub struct SeriesFile {
 
 impl DataFile {
     pub(super) fn read(table: &Table, context: &Context) -> Result<Self> {
-        let [first] = Self::read_all(table, context)?.try_into().map_err(|_| {
-            table.error("file", "only polygons can come from several files; name one")
-        })?;
+        let [first] = Self::read_all(table, context)?
+            .try_into()
+            .map_err(|_| table.error("file", "this cannot come from several files; name one"))?;
         Ok(first)
     }
 
@@ -161,12 +166,24 @@ pub fn column(table: &Table, key: &str, context: &Context) -> Result<Option<Colu
     table.get(key).map(read).transpose()
 }
 
+fn classes(node: &Node, context: &Context) -> Result<Option<Classes>> {
+    let value = |(code, node): &(String, Node)| Ok((code.clone(), context.scope.number(node)?));
+    match node.value() {
+        Value::Bool(is_given) => Ok(is_given.then_some(Classes::Codes)),
+        Value::Table(entries) if !entries.is_empty() => {
+            Ok(Some(Classes::Values(entries.iter().map(value).collect::<Result<_>>()?)))
+        }
+        _ => Err(node.expected("true, or a value for each code, like { 11 = 0.03, 42 = 0.12 }")),
+    }
+}
+
 impl FieldFile {
     pub(super) fn read(table: &Table, context: &Context) -> Result<Self> {
         let mut more = DataFile::read_all(table, context)?;
         Ok(Self {
             outside: context.scope.optional(table, "outside")?,
             polygons: table.optional("polygons")?,
+            classes: table.get("classes").map(|it| classes(it, context)).transpose()?.flatten(),
             variable: table.optional("variable")?,
             column: column(table, "column", context)?,
             x_column: column(table, "x_column", context)?,
@@ -196,7 +213,9 @@ impl SeriesFile {
             let text: String = node.to()?;
             Result::Ok((text.parse().map_err(|cause| node.error(cause))?, text))
         };
+        let mut more = DataFile::read_all(table, context)?;
         Ok(Self {
+            variable: table.optional("variable")?,
             column: column(table, "column", context)?,
             time_column: column(table, "time_column", context)?,
             start,
@@ -209,7 +228,8 @@ impl SeriesFile {
             missing: context.scope.optional(table, "missing")?,
             fill: context.scope.optional(table, "fill")?,
             after: table.get("after").map(|node| After::read(node, context)).transpose()?,
-            file: DataFile::read(table, context)?,
+            file: more.remove(0),
+            more,
         })
     }
 }

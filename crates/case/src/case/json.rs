@@ -1,5 +1,6 @@
 //! A case with its defaults filled in, in the shape of its TOML.
 
+use gfq_formats::grid::Classes;
 use gfq_input::{Choice, Expression};
 use serde_json::{Value, json};
 
@@ -262,10 +263,7 @@ fn field(field: &Field) -> Value {
 
 fn field_file(grid: &FieldFile) -> Value {
     json!({
-        (path_key(&grid.file)): match &grid.more[..] {
-            [] => json!(grid.file.written),
-            more => [&grid.file].into_iter().chain(more).map(|it| &*it.written).collect(),
-        },
+        (path_key(&grid.file)): paths(&grid.file, &grid.more),
         "outside": grid.outside,
         "polygons": grid.polygons,
         "source": grid.file.source,
@@ -279,7 +277,18 @@ fn field_file(grid: &FieldFile) -> Value {
         "offset": grid.offset,
         "crs": grid.crs.as_ref().map(|crs| &crs.written),
         "scattered": grid.is_scattered.then_some(true),
+        "classes": grid.classes.as_ref().map(|classes| match classes {
+            Classes::Values(values) => Value::from_iter(values.iter().cloned()),
+            _ => json!(true),
+        }),
     })
+}
+
+fn paths(first: &DataFile, more: &[DataFile]) -> Value {
+    match more {
+        [] => json!(first.written),
+        _ => [first].into_iter().chain(more).map(|it| &*it.written).collect(),
+    }
 }
 
 fn signal(signal: &Signal) -> Value {
@@ -296,8 +305,9 @@ fn series(series: &SeriesFile) -> Value {
         After::Value(value) => json!(value),
     };
     json!({
-        (path_key(&series.file)): series.file.written,
+        (path_key(&series.file)): paths(&series.file, &series.more),
         "source": series.file.source,
+        "variable": series.variable,
         "column": series.column.as_ref().map(column),
         "time_column": series.time_column.as_ref().map(column),
         "start": series.start.as_ref().map(file_time),

@@ -4,7 +4,8 @@ use gfq_formats::polygons::Lines;
 use gfq_formats::{Meaning, Quantity};
 use gfq_input::{Error, Result};
 
-use super::loader::{Loader, all_paths, with_source};
+use super::files::{all_paths, with_source};
+use super::loader::Loader;
 use crate::case::{Case, Crest, CrestSource, Domain, FieldFile, Positive, Shape};
 
 type Line = Vec<[f64; 3]>;
@@ -57,7 +58,7 @@ fn read(key: &str, file: &FieldFile, level: Option<f64>, loader: &mut Loader) ->
     let options = loader.grid_options(file, Meaning::of(Quantity::Elevation))?;
     let sign = if file.positive == Some(Positive::Down) { -1.0 } else { 1.0 };
     let (scale, mut all) = (sign * file.scale.unwrap_or(1.0), Vec::new());
-    for (number, path) in (1..).zip(all_paths(file)?) {
+    for (number, path) in (1..).zip(all_paths(&file.file, &file.more)?) {
         let lines = Lines::read(&path, level, &options)?;
         // The counts tell where one line ends and the next begins.
         let counts = lines.all.iter().map(|line| line.len() as f64);

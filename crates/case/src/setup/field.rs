@@ -89,6 +89,12 @@ impl Lookup for Field {
             let values = polygons.near(ranges).map(|raw| self.scale * raw + self.offset);
             return hull(values.chain(self.outside));
         }
+        if let Some(grid) = self.grid().filter(|grid| grid.has_classes()) {
+            let values = grid.class_bounds(ranges).unwrap_or([f64::NAN; 2]);
+            let leaves = x.iter().any(|&x| y.iter().any(|&y| self.is_outside([x, y])));
+            let values = values.map(|raw| self.scale * raw + self.offset);
+            return hull(values.into_iter().chain(self.outside.filter(|_| leaves)));
+        }
         let [xs, ys] = [(Axis::X, x), (Axis::Y, y)]
             .map(|(axis, range)| [self.samples_within(axis, range), range.into()].concat());
         if xs.len() * ys.len() > MOST_SAMPLES {
@@ -98,7 +104,7 @@ impl Lookup for Field {
     }
 
     fn is_piecewise_flat(&self) -> bool {
-        matches!(self.source, Source::Polygons(_))
+        matches!(self.source, Source::Polygons(_)) || self.grid().is_some_and(Grid::has_classes)
     }
 
     fn grid_lines(&self, axis: usize, span: [f64; 2]) -> Vec<f64> {
@@ -119,6 +125,10 @@ impl Field {
         }
     }
 
+    pub(super) fn grid(&self) -> Option<&Grid> {
+        if let Source::Grid(grid) = &self.source { Some(grid) } else { None }
+    }
+
     /// The value at a point. Only the fields of a state read `bed`.
     pub fn at<T: Elementary>(&self, point: &Point<T>, bed: T) -> T {
         let ([x, y], outside) = (point.inside, T::from(self.outside.unwrap_or(0.0)));
@@ -130,7 +140,7 @@ impl Field {
             _ if self.is_outside(point.inside) => return outside,
             Source::Formula(formula) => return formula.at(point, bed),
             Source::Curve(curve) => curve.at(point.x.to_f64(), point.inside[0]),
-            Source::Grid(grid) => grid.at(point.x.to_f64(), point.y.to_f64()),
+            Source::Grid(grid) => grid.at_node([point.x, point.y].map(T::to_f64), point.inside),
             Source::Array(array) => array.at([point.x, point.y].map(T::to_f64), point.inside),
         };
         T::from(self.scale * raw + self.offset)

@@ -4,22 +4,28 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use gfq_formats::digits::brief;
-use gfq_formats::{Quantity, grid};
-use gfq_input::{Coordinate, Error, Expression, Point, Result};
+use gfq_formats::{Quantity, grid, polygons};
+use gfq_input::{Coordinate, Error, Expression, Place, Point, Result};
 use gfq_shallow_water::{Axis, Drive, Forcing, Inflow, Mesh, Signal, Site};
 
 use super::cover;
 use super::field::{Field, Source};
-use super::frames::Layers;
-use super::loader::{Loader, with_source};
+use super::files::{refuse_keys, with_source};
+use super::frames::Weather;
+use super::loader::Loader;
+use super::series::{self, Series};
 use super::signal::{self, Side};
 use super::terrain::Terrain;
-use crate::case::{self, Column, Driver, FieldSource, SeriesFile, SignalSource};
+use super::timeline::History;
+use super::wind::{self, Gridded};
+use crate::case::{self, Driver, FieldFile, FieldSource, SeriesFile, SignalSource};
 
 /// The nodes at which a field that moves is watched for pulses.
 const PROBES: usize = 16;
-/// In m/s. No sky gives this, and a figure in mm/h does.
+/// In m/s. No sky gives these, and a figure in mm/h does. An expression may stand for a test of the
+/// scheme, while a file holds weather.
 const ABSURD_RAIN: f64 = 0.1;
+const ABSURD_RAIN_IN_FILE: f64 = 1e-3;
 /// Air pressures as they read in hectopascals.
 const IN_HECTOPASCALS: RangeInclusive<f64> = 850.0..=1090.0;
 
@@ -51,6 +57,14 @@ impl Role {
     }
 }
 
+/// One key of the forcing, once it has been read.
+struct Part {
+    drive: Drive,
+    gridded: Option<Gridded>,
+    /// The greatest value that a record has in the run.
+    largest: f64,
+}
+
 struct Reader<'a, 'b> {
     terrain: &'a Terrain,
     loader: &'a mut Loader<'b>,
@@ -70,10 +84,11 @@ pub fn load(
     forcing.pressure = reader.drive("pressure", Role::Pressure, &given.pressure)?;
     if let Some(wind) = &given.wind {
         let parts = [
-            reader.drive("wind.u", Role::Wind, &wind.u)?,
-            reader.drive("wind.v", Role::Wind, &wind.v)?,
+            reader.read("wind.u", Role::Wind, &wind.u)?,
+            reader.read("wind.v", Role::Wind, &wind.v)?,
         ];
-        forcing.wind = Some(parts.map(|part| part.unwrap_or(0.0.into())));
+        let parts = parts.map(|part| part.map_or((0.0.into(), None), |it| (it.drive, it.gridded)));
+        forcing.wind = Some(wind::turned(parts, &terrain.mesh, reader.loader)?);
         forcing.drag = reader.drive("wind.drag", Role::Drag, &wind.drag)?;
     }
     let free = [("h", Role::Water), ("hu", Role::Momentum), ("hv", Role::Momentum)];
@@ -86,17 +101,21 @@ pub fn load(
     Ok((forcing, reader.is_steady))
 }
 
-impl Reader<'_, '_> {
+impl<'a> Reader<'a, '_> {
     fn end(&self) -> f64 {
         self.loader.case.time.end.unwrap_or(0.0)
     }
 
+    /// The side of a signal that is the same everywhere.
+    fn anywhere(&self) -> Side<'a> {
+        let mesh = &self.terrain.mesh;
+        Side { mesh, along: Axis::Y, nodes: vec![mesh.site([0; 2])], end: self.end() }
+    }
+
     /// A value that is the same everywhere.
     fn even(&mut self, key: &str, quantity: Quantity, given: &case::Signal) -> Result<Signal> {
-        let mesh = &self.terrain.mesh;
-        let side = Side { mesh, along: Axis::Y, nodes: vec![mesh.site([0; 2])], end: self.end() };
         self.is_steady &= given.constant().is_some();
-        signal::load(key, given, (&side, quantity), self.loader)
+        signal::load(key, given, (&self.anywhere(), quantity), self.loader)
     }
 
     fn inflow(&mut self, number: usize, given: &case::Inflow) -> Result<Inflow> {
@@ -132,17 +151,34 @@ impl Reader<'_, '_> {
     }
 
     fn drive(&mut self, name: &str, role: Role, given: &Option<Driver>) -> Result<Option<Drive>> {
+        Ok(self.read(name, role, given)?.map(|part| part.drive))
+    }
+
+    fn read(&mut self, name: &str, role: Role, given: &Option<Driver>) -> Result<Option<Part>> {
         let Some(given) = given else { return Ok(None) };
         let (key, place) = (format!("forcing.{name}"), &given.field.place);
-        let drive = match self.over_time(&key, role, given)? {
-            Some(drive) => drive,
+        let over_time = match (&given.field.source, &given.record) {
+            (FieldSource::File(file), Some(record)) => self
+                .over_time((&key, place), role, file, record)
+                .map_err(|error| with_source(error, &file.file).at(place))?,
+            _ => None,
+        };
+        let part = match over_time {
+            Some(part) => part,
             None => {
                 let field = self.loader.field(&key, role.quantity(), &given.field)?;
-                self.of_field(&key, role, field)?
+                let gridded = field.grid().is_some().then(|| Gridded::Steady(field.clone()));
+                Part { drive: self.of_field(&key, role, field)?, gridded, largest: 0.0 }
             }
         };
+        self.check(&key, role, given, &part).map(|()| Some(part))
+    }
+
+    /// Refuses values that cannot be, and warns of those that suggest a wrong unit.
+    fn check(&mut self, key: &str, role: Role, given: &Driver, part: &Part) -> Result<()> {
+        let (place, drive) = (&given.field.place, &part.drive);
         let (mesh, end) = (&self.terrain.mesh, self.end());
-        let at_start: Vec<f64> = match &drive {
+        let at_start: Vec<f64> = match drive {
             Drive::Even(signal) => vec![signal.at(&mesh.site([0; 2]), 0.0)],
             Drive::Shaped(shape, history) => {
                 mesh.held_sites().map(|it| shape.at(&it, 0.0) * history.at(&it, 0.0)).collect()
@@ -153,73 +189,94 @@ impl Reader<'_, '_> {
         };
         for (site, &value) in mesh.held_sites().zip(&at_start) {
             let point = Point::at_site(&site, 0.0);
-            self.terrain.require_finite(place, &key, value, &point)?;
+            self.terrain.require_finite(place, key, value, &point)?;
             if value < 0.0 && matches!(role, Role::Infiltration | Role::Drag) {
                 let (value, position) = (brief(value), self.terrain.describe(&point));
                 return Err(place
                     .error(format_args!("{key} is {value} at {position}; make it zero or more")));
             }
         }
-        let later = (1..=1000).filter_map(|k| match &drive {
+        let later = (1..=1000).filter_map(|k| match drive {
             Drive::Even(signal) => Some(signal.at(&mesh.site([0; 2]), end * f64::from(k) / 1000.0)),
             _ => None,
         });
-        let largest = at_start.iter().copied().chain(later).fold(0.0, f64::max);
+        let largest = at_start.iter().copied().chain(later).fold(part.largest, f64::max);
+        let absurd = if given.record.is_some() { ABSURD_RAIN_IN_FILE } else { ABSURD_RAIN };
         let is_in_pascals = !at_start.iter().all(|it| IN_HECTOPASCALS.contains(it));
         let [largest, in_pascals] = mesh.ranks().largest([largest, f64::from(is_in_pascals)])?;
         let unit = match role {
-            Role::Rain | Role::Infiltration if largest > ABSURD_RAIN => {
+            Role::Rain | Role::Infiltration if largest > absurd => {
                 "m/s; if that is in mm/h, scale it by 1e-3/3600"
             }
             Role::Pressure if in_pascals == 0.0 => "Pa; if that is in hPa, scale it by 100",
-            _ => return Ok(Some(drive)),
+            _ => return Ok(()),
         };
         self.loader.inputs.doubts.push(format!("{place}: {key} reaches {} {unit}", brief(largest)));
-        Ok(Some(drive))
+        Ok(())
     }
 
     /// The drive of a file that is a time series, or has layers over time.
-    fn over_time(&mut self, key: &str, role: Role, given: &Driver) -> Result<Option<Drive>> {
-        let (FieldSource::File(file), Some(record)) = (&given.field.source, &given.record) else {
-            return Ok(None);
-        };
-        let (path, place) = (&file.file.path, &given.field.place);
-        let blame = |error: Error| with_source(error, &file.file).at(place);
-        let variable = match &file.column {
-            Some(Column::Name(name)) => Some(name),
-            _ => file.variable.as_ref(),
-        };
-        let is_placed = file.x_column.is_some()
-            || file.is_scattered
-            || file.polygons == Some(true)
-            || gfq_formats::polygons::holds_polygons(path, false).map_err(|it| blame(it.into()))?;
-        if !is_placed
-            && let Some(times) =
-                grid::layers(path, variable.map(String::as_str)).map_err(|it| blame(it.into()))?
-        {
-            let (mesh, what) = (&self.terrain.mesh, (times, role.quantity()));
-            let layers = Layers::open((key, place), (file, record), what, mesh, self.loader);
-            self.is_steady = false;
-            return Ok(Some(Drive::Frames(Arc::new(layers.map_err(blame)?))));
-        }
-        let is_timed = record.time_column.is_some();
-        if is_placed || !is_timed && !grid::is_series(path).map_err(|it| blame(it.into()))? {
-            if is_timed
-                || record.after.is_some()
-                || record.start.is_some()
-                || record.interval.is_some()
-            {
-                let path = path.display();
-                return Err(place.error(format_args!(
-                    "{path} does not change in time; remove the keys of a series"
-                )));
+    fn over_time(
+        &mut self,
+        (key, place): (&str, &Place),
+        role: Role,
+        file: &FieldFile,
+        record: &SeriesFile,
+    ) -> Result<Option<Part>> {
+        let (files, mesh) = (self.loader.open_field(file)?, &self.terrain.mesh);
+        let has_polygons = file.polygons == Some(true)
+            || files.checked(polygons::holds_polygons(&files.paths[0], false))?;
+        let is_placed = has_polygons || file.x_column.is_some() || file.is_scattered;
+        let layers = if is_placed { None } else { series::layers(record, &files, self.loader)? };
+        let is_series = match &layers {
+            // A wind at one point still has its own north.
+            Some(layers) => layers.is_point() && !(role == Role::Wind && mesh.is_planar()),
+            None if is_placed => false,
+            None => {
+                record.time_column.is_some() || files.checked(grid::is_series(&files.paths[0]))?
             }
-            return Ok(None);
+        };
+        if is_series {
+            let unused = [
+                ("crs", file.crs.is_some()),
+                ("outside", file.outside.is_some()),
+                ("positive", file.positive.is_some()),
+                ("classes", file.classes.is_some()),
+            ];
+            refuse_keys(&file.file, "is a time series", &unused)?;
+            let series = Series::read(key, record, role.quantity(), self.end(), self.loader)?;
+            let largest = series.bounds([0.0, self.end()])[1];
+            let drive = Drive::Even(signal::of_histories(vec![series], &self.anywhere()));
+            self.is_steady = false;
+            return Ok(Some(Part { drive, gridded: None, largest }));
         }
-        let column = record.column.clone().or(file.variable.clone().map(Column::Name));
-        let source = SignalSource::Series(SeriesFile { column, ..(**record).clone() }.into());
-        self.even(key, role.quantity(), &case::Signal { source, place: place.clone() })
-            .map(|it| Some(Drive::Even(it)))
+        if let Some(layers) = layers {
+            refuse_keys(&file.file, "changes in time", &[("classes", file.classes.is_some())])?;
+            let (names, given, what) = ((key, place), (file, record), (role.quantity(), mesh));
+            let weather =
+                Arc::new(Weather::open(names, given, (files, &layers), what, self.loader)?);
+            let (drive, largest) = (Drive::Frames(weather.clone()), weather.largest);
+            self.is_steady = false;
+            return Ok(Some(Part { drive, gridded: Some(Gridded::Weather(weather)), largest }));
+        }
+        let unused = [
+            ("time_column", record.time_column.is_some()),
+            ("after", record.after.is_some()),
+            ("start", record.start.is_some()),
+            ("until", record.until.is_some()),
+            ("interval", record.interval.is_some()),
+            ("zone", record.zone.is_some()),
+            ("date_order", record.date_order.is_some()),
+        ];
+        refuse_keys(&file.file, "does not change in time", &unused)?;
+        let is_weather = matches!(role, Role::Rain | Role::Wind | Role::Pressure);
+        if is_weather && files.paths.len() > 1 && !has_polygons {
+            return Err(Error::input(format_args!(
+                "{} and the other files state no times that follow each other; give NetCDF or GRIB that does, or one file",
+                files.name().display()
+            )));
+        }
+        Ok(None)
     }
 
     fn of_field(&mut self, key: &str, role: Role, field: Field) -> Result<Drive> {

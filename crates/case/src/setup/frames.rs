@@ -1,63 +1,182 @@
 //! A NetCDF field over time, of which a run reads one layer after another.
 
-use gfq_formats::curve::Curve;
-use gfq_formats::grid::{Grid, GridOptions};
-use gfq_formats::{Meaning, Quantity};
-use gfq_input::{Place, Point, Result};
+use std::collections::{BTreeMap, BTreeSet};
+
+use gfq_formats::Quantity;
+use gfq_formats::grid::{Grid, GridOptions, Grids, Layers};
+use gfq_input::{Error, Place, Result};
 use gfq_shallow_water::{Frames, Mesh};
 
-use super::field::{Field, Source};
+use super::dating::start_of;
+use super::files::Files;
+use super::intervals::{self, Step};
 use super::loader::Loader;
-use super::series::{Series, in_intervals, rate_or_amount};
-use crate::case::{After, FieldFile, SeriesFile};
+use super::record::{Record, Values};
+use super::series::Series;
+use crate::case::{After, FieldFile, Interval, Positive, SeriesFile};
 
 /// Stands for the number that follows the record.
 const AFTERWARDS: usize = usize::MAX;
+/// A layer is checked at no more places than this along each side.
+const MOST_PROBES: usize = 256;
 
-pub struct Layers {
-    /// Its values are the numbers of the layers.
+pub struct Weather {
+    /// Its values are the numbers of the frames: those of the layers, and higher ones for gaps.
     clock: Series,
-    /// Of each layer: what brings it to a rate.
-    factors: Vec<f64>,
-    afterwards: f64,
+    /// By the numbers of their frames. Empty if the layers are joined by straight lines.
+    steps: BTreeMap<usize, Step>,
+    grids: Grids,
+    files: Files,
     file: FieldFile,
-    options: GridOptions,
+    afterwards: f64,
     mesh: Mesh,
-    place: Place,
+    /// The layer at t = 0.
+    pub first: Grid,
+    /// The greatest value in the run.
+    pub largest: f64,
+    pub place: Place,
 }
 
-impl Layers {
-    /// `times` is what [`gfq_formats::grid::layers`] found.
+/// The samples of a grid, moved into the domain.
+fn probes(grid: &Grid, options: &GridOptions) -> Vec<[f64; 2]> {
+    let [xs, ys] = [0, 1].map(|a| {
+        let (places, [start, end]) = (grid.axes()[a], options.window[a]);
+        let some = places.iter().step_by(places.len().div_ceil(MOST_PROBES).max(1));
+        Vec::from_iter(some.map(|place| place.clamp(start, end)))
+    });
+    ys.iter().flat_map(|&y| xs.iter().map(move |&x| [x, y])).collect()
+}
+
+impl Weather {
+    /// Checks every layer that the run needs.
     pub fn open(
         (key, place): (&str, &Place),
         (file, record): (&FieldFile, &SeriesFile),
-        (times, quantity): (Curve, Quantity),
-        mesh: &Mesh,
+        (files, layers): (Files, &Layers),
+        (quantity, mesh): (Quantity, &Mesh),
         loader: &mut Loader,
     ) -> Result<Self> {
-        let (count, end) = (times.points().len(), loader.case.time.end.unwrap_or(0.0));
-        let steps = in_intervals(times, record.interval, false);
-        let lengths = Vec::from_iter(steps.points().chunks_exact(2).map(|it| it[1][0] - it[0][0]));
-        let clock = Series::place(&format!("{key}.times"), steps, record, end, loader)?;
-        // The first layer stands for the file. To read them all would take as long as the run does.
-        let (options, is_amount) = rate_or_amount(quantity, record, |quantity| {
-            let mut options = loader.grid_options(file, Meaning::of(quantity))?;
-            options.layer = Some(clock.around(0.0)[0].1.map_or(0, |number| number as usize));
-            loader.grid(key, &file.file.path, &options).map(|_| options)
-        })?;
-        Ok(Self {
+        let (times, end) = (layers.times(), loader.case.time.end.unwrap_or(0.0));
+        let values = Values::of(quantity, record, |it| files.checked(layers.check_unit(it)))?;
+        let options = loader.grid_options(file, values.meaning)?;
+        let (grids, start) = (layers.grids(options.clone()), start_of(times, record, loader)?);
+
+        // No number can stand for a total, so layers without any value are told from dry ones.
+        let mut unfilled = options.clone();
+        unfilled.fill = Some(f64::NAN);
+        let is_total = record.interval == Some(Interval::Accumulated);
+        let unfilled = (is_total && file.fill.is_some()).then(|| layers.grids(unfilled));
+        let depths = |row: usize| {
+            let grid = unfilled.as_ref().unwrap_or(&grids).read(row)?;
+            let depth = |[x, y]: [f64; 2]| file.scale.unwrap_or(1.0) * grid.at(x, y);
+            let depths = Vec::from_iter(probes(&grid, &options).into_iter().map(depth));
+            // Next to a missing sample there is no value, though `fill` will give one.
+            let is_filled = |it: &Grid| {
+                probes(it, &options).iter().all(|&[x, y]| Some(it.at(x, y)) == file.fill)
+            };
+            let is_missing = depths.iter().all(|it| it.is_nan()) && is_filled(&grids.read(row)?);
+            Ok((!is_missing).then_some(depths))
+        };
+        let span = [start, start + end];
+        let steps =
+            Record { file: record, values: &values, curve: times, layers: Some(layers), span }
+                .steps(&depths, loader)?
+                .unwrap_or_default();
+        let number = |step: &Step| {
+            let gap =
+                || times.points().len() + steps.partition_point(|it| it.ends[0] < step.ends[0]);
+            step.row.unwrap_or_else(gap)
+        };
+        let curve = match intervals::points(&steps, |step| number(step) as f64) {
+            points if points.is_empty() => times.clone(),
+            points => times.clone().with_points(points),
+        };
+        let clock =
+            Series::place((&format!("{key}.times"), &files), (curve, start), record, end, loader)?;
+
+        // A checkpoint knows the file by its times and by this layer.
+        let row = clock.around(0.0)[0].1.map_or(0, |number| number as usize);
+        let first = files.checked(grids.read(row.min(times.points().len() - 1)))?;
+        loader.remember_all(key, &files, first.numbers(), first.notes());
+        loader.add_doubts(&file.file.path, first.doubts(), first.system())?;
+        let mut weather = Self {
             clock,
-            factors: (0..count).map(|k| if is_amount { 1.0 / lengths[k] } else { 1.0 }).collect(),
-            afterwards: if let Some(After::Value(value)) = record.after { value } else { 0.0 },
+            steps: steps.iter().map(|step| (number(step), step.clone())).collect(),
+            grids,
+            files,
             file: file.clone(),
-            options,
+            afterwards: if let Some(After::Value(value)) = record.after { value } else { 0.0 },
             mesh: mesh.clone(),
+            first,
+            largest: 0.0,
             place: place.clone(),
-        })
+        };
+        let probes = probes(&weather.first, &options);
+        for number in weather.needed(end) {
+            let mut doubts = Vec::new();
+            let values = weather.values(number, probes.iter().copied(), &mut doubts)?;
+            weather.largest = values.into_iter().fold(weather.largest, f64::max);
+            doubts.iter().for_each(|doubt| loader.doubt(&file.file.path, doubt));
+        }
+        Ok(weather)
+    }
+
+    /// The frames of a run that lasts until `end`.
+    fn needed(&self, end: f64) -> BTreeSet<usize> {
+        let (mut numbers, mut time) = (BTreeSet::new(), 0.0);
+        loop {
+            let [(_, own), (until, next)] = self.around(time);
+            let is_new = numbers.insert(own) | numbers.insert(next);
+            // A record that repeats brings nothing new.
+            if until >= end || !is_new {
+                return numbers;
+            }
+            time = until;
+        }
+    }
+
+    fn values(
+        &self,
+        number: usize,
+        places: impl Iterator<Item = [f64; 2]>,
+        doubts: &mut Vec<String>,
+    ) -> Result<Vec<f64>> {
+        if number == AFTERWARDS {
+            return Ok(places.map(|_| self.afterwards).collect());
+        }
+        let mut read = |row: usize| {
+            let grid = self.files.checked(self.grids.read(row)).map_err(|cause| {
+                Error::input(format_args!("in layer {} of {cause}", self.grids.number_in_file(row)))
+            })?;
+            doubts.extend_from_slice(grid.doubts());
+            Result::Ok(grid)
+        };
+        let instant = Step::new([0.0; 2], Some(number), false);
+        let (step, file) = (self.steps.get(&number).unwrap_or(&instant), &self.file);
+        let earlier = step.earlier.map(&mut read).transpose()?;
+        let own = step.row.map(read).transpose()?;
+        let sign = if file.positive == Some(Positive::Down) { -1.0 } else { 1.0 };
+        let value = |[x, y]: [f64; 2]| {
+            if let Some(outside) =
+                file.outside.filter(|_| own.as_ref().is_some_and(|it| !it.covers(x, y)))
+            {
+                return outside;
+            }
+            let at = |grid: &Option<Grid>| grid.as_ref().map(|grid| grid.at(x, y));
+            let values = [at(&own).or(file.fill), at(&earlier)].map(|it| it.unwrap_or(0.0));
+            sign * file.scale.unwrap_or(1.0) * step.rate(values) + file.offset
+        };
+        Ok(places.map(value).collect())
+    }
+
+    /// Whether two fields have their frames at the same times, in a run that lasts until `end`.
+    pub fn keeps_time_with(&self, other: &Self, end: f64) -> bool {
+        let next = |time: &f64| Some(self.around(*time)[1].0).filter(|next| *next < end);
+        std::iter::successors(Some(0.0), next).all(|time| self.around(time) == other.around(time))
     }
 }
 
-impl Frames for Layers {
+impl Frames for Weather {
     fn around(&self, time: f64) -> [(f64, usize); 2] {
         self.clock
             .around(time)
@@ -65,19 +184,7 @@ impl Frames for Layers {
     }
 
     fn read(&self, number: usize) -> std::result::Result<Vec<f64>, String> {
-        if number == AFTERWARDS {
-            return Ok(self.mesh.held_sites().map(|_| self.afterwards).collect());
-        }
-        let mut options = self.options.clone();
-        options.layer = Some(number);
-        let grid = Grid::read(&self.file.file.path, &options)
-            .map_err(|cause| format!("{}: in layer {} of {cause}", self.place, number + 1))?;
-        let mut field = Field::of_file(Source::Grid(grid.into()), &self.file, self.place.clone());
-        field.scale *= self.factors[number];
-        Ok(self
-            .mesh
-            .held_sites()
-            .map(|site| field.at(&Point::new(site.x, site.y, 0.0), 0.0))
-            .collect())
+        let places = self.mesh.held_sites().map(|site| [site.x, site.y]);
+        self.values(number, places, &mut Vec::new()).map_err(|it| it.at(&self.place).to_string())
     }
 }

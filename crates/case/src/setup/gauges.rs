@@ -7,7 +7,8 @@ use gfq_formats::stations::Stations;
 use gfq_input::{Error, Result};
 use gfq_shallow_water::{Axis, Mesh, Simulation, Site};
 
-use super::loader::{Loader, with_source};
+use super::files::with_source;
+use super::loader::Loader;
 use super::series;
 use crate::case::{self, Case, GaugeFile, MAX_GAUGES, Observed, is_name};
 

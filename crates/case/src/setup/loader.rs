@@ -8,11 +8,12 @@ use gfq_formats::grid::{self, Grid, GridOptions, Reading};
 use gfq_formats::polygons::{self, Polygons};
 use gfq_formats::system::System;
 use gfq_formats::{Meaning, Quantity, Setting};
-use gfq_input::{Error, ErrorKind, Expression, Lookups, Result};
+use gfq_input::{Error, Expression, Lookups, Result};
 
 use super::field::{Field, Source};
+use super::files::{Files, all_paths, refuse_keys, with_source};
 use crate::case::{
-    self, Case, Column, Crs, DataFile, FieldFile, FieldSource, Formula, Map, MapSource, Shape,
+    self, Case, Column, Crs, FieldFile, FieldSource, Formula, Map, MapSource, Shape,
 };
 use crate::fingerprint::Fingerprint;
 use crate::observer::Observer;
@@ -30,6 +31,8 @@ pub struct Inputs {
     pub notes: Vec<String>,
     /// Why they may have been misread.
     pub doubts: Vec<String>,
+    /// Parts of a grid may be read later, so translated files are kept.
+    open: Vec<Files>,
 }
 
 pub struct Loader<'a> {
@@ -151,61 +154,82 @@ impl<'a> Loader<'a> {
         meaning: Meaning,
         may_be_outlines: bool,
     ) -> Result<Source> {
-        let (paths, domain) = (all_paths(file)?, &self.case.domain);
-        let path = &paths[0];
+        let (files, domain) = (self.open_field(file)?, &self.case.domain);
+        let (paths, path) = (&files.paths, &files.paths[0]);
         let column = file.column.clone().or(file.variable.clone().map(Column::Name));
         let is_profile = file.x_column.is_some() || file.column.is_some() && domain.y.is_none();
         let may_be_outlines = may_be_outlines && !is_profile && !file.is_scattered;
         let are_polygons = match file.polygons {
             Some(stated) => stated,
             None if paths.len() > 1 && polygons::holds_polygons(path, true).is_err() => true,
-            None => polygons::holds_polygons(path, may_be_outlines || paths.len() > 1)?,
+            None => {
+                files.checked(polygons::holds_polygons(path, may_be_outlines || paths.len() > 1))?
+            }
         };
         if are_polygons {
-            let polygons = Polygons::read(&paths, &self.grid_options(file, meaning)?)?;
-            self.remember(key, path, polygons.numbers(), polygons.notes());
-            self.inputs.paths.extend(paths[1..].iter().map(|path| (key.into(), path.clone())));
-            self.add_doubts(path, polygons.doubts(), polygons.system())?;
+            refuse_keys(&file.file, "holds polygons", &[("x_column", file.x_column.is_some())])?;
+            let polygons =
+                files.checked(Polygons::read(paths, &self.grid_options(file, meaning)?))?;
+            self.remember_all(key, &files, polygons.numbers(), polygons.notes());
+            self.add_doubts(files.name(), polygons.doubts(), polygons.system())?;
             return Ok(Source::Polygons(Arc::new(polygons)));
         }
+        let is_grid = || files.checked(grid::is_grid(path, column.as_ref(), domain.y.is_some()));
+        if file.is_scattered || !is_profile && is_grid()? {
+            return self.grid(key, &files, &self.grid_options(file, meaning)?);
+        }
         if paths.len() > 1 {
-            let advice = "give polygons = true for outlines, or join grids as with `gdal_merge`";
+            let advice = "give polygons = true for outlines, or join the tables";
             return Err(Error::input(format!(
-                "only polygons can come from several files; {advice}"
+                "a profile cannot come from several files; {advice}"
             )));
         }
-        if !file.is_scattered
-            && (is_profile || !grid::is_grid(path, column.as_ref(), domain.y.is_some())?)
-        {
-            if file.crs.is_some() {
-                return Err(Error::input(format!("{} is a profile; remove `crs`", path.display())));
-            }
-            let mut options = CurveOptions::default();
-            (options.argument, options.value) = (file.x_column.clone(), column);
-            (options.missing, options.fill) = (file.missing, file.fill);
-            options.meaning = as_stated(meaning, file);
-            let curve = Curve::read(path, &options)?;
-            self.remember(key, path, curve.points().as_flattened().iter().copied(), curve.notes());
-            return Ok(Source::Curve(Arc::new(curve)));
-        }
-        self.grid(key, path, &self.grid_options(file, meaning)?)
+        let unused = [("crs", file.crs.is_some()), ("classes", file.classes.is_some())];
+        refuse_keys(&file.file, "is a profile", &unused)?;
+        let mut options = CurveOptions::default();
+        (options.argument, options.value) = (file.x_column.clone(), column);
+        (options.missing, options.fill) = (file.missing, file.fill);
+        options.meaning = as_stated(meaning, file);
+        let curve = files.checked(Curve::read(path, &options))?;
+        self.remember_all(
+            key,
+            &files,
+            curve.points().as_flattened().iter().copied(),
+            curve.notes(),
+        );
+        Ok(Source::Curve(Arc::new(curve)))
     }
 
-    pub fn grid(&mut self, key: &str, path: &Path, options: &GridOptions) -> Result<Source> {
+    /// Translates those that need it, as far as `options` ask.
+    pub fn open(&mut self, given: Vec<PathBuf>, options: &GridOptions) -> Result<Files> {
+        let files = Files::open(given, options)?;
+        files.notes().iter().for_each(|note| self.note(files.name(), note));
+        files.doubts().iter().for_each(|doubt| self.doubt(files.name(), doubt));
+        self.inputs.open.push(files.clone());
+        Ok(files)
+    }
+
+    pub fn open_field(&mut self, file: &FieldFile) -> Result<Files> {
+        let options = self.grid_options(file, Meaning::default()).unwrap_or_default();
+        self.open(all_paths(&file.file, &file.more)?, &options)
+    }
+
+    fn grid(&mut self, key: &str, files: &Files, options: &GridOptions) -> Result<Source> {
         let (ranks, mut options) = (&self.case.ranks, options.clone());
+        let read = |options: &GridOptions| files.checked(Grid::read_tiles(&files.paths, options));
         // The first rank checks all of it, and tells the others what they cannot see from their parts.
         // Those read its description before that, so that all refuse it at the same point.
         if ranks.count() > 1 {
             options.reading =
                 if ranks.rank() == 0 { Reading::Checked } else { Reading::Trusted(false) };
         }
-        let mut grid = Grid::read(path, &options)?;
+        let mut grid = read(&options)?;
         if ranks.largest([f64::from(grid.has_gaps())])? != [f64::from(grid.has_gaps())] {
             options.reading = Reading::Trusted(true);
-            grid = Grid::read(path, &options)?;
+            grid = read(&options)?;
         }
-        self.remember(key, path, grid.numbers(), grid.notes());
-        self.add_doubts(path, grid.doubts(), grid.system())?;
+        self.remember_all(key, files, grid.numbers(), grid.notes());
+        self.add_doubts(files.name(), grid.doubts(), grid.system())?;
         Ok(Source::Grid(Arc::new(grid)))
     }
 
@@ -235,7 +259,7 @@ impl<'a> Loader<'a> {
         };
         (options.missing, options.fill) = (file.missing, file.fill);
         (options.meaning, options.is_scattered) = (as_stated(meaning, file), file.is_scattered);
-        options.is_partial = file.outside.is_some();
+        (options.is_partial, options.classes) = (file.outside.is_some(), file.classes.clone());
         Ok(options)
     }
 
@@ -246,7 +270,7 @@ impl<'a> Loader<'a> {
         doubts: &[String],
         system: Option<&System>,
     ) -> Result<()> {
-        doubts.iter().for_each(|doubt| remark(&mut self.inputs.doubts, path, doubt));
+        doubts.iter().for_each(|doubt| self.doubt(path, doubt));
         self.adopt(path, system, "give `domain.crs`, so that grids are reprojected")
     }
 
@@ -275,7 +299,29 @@ impl<'a> Loader<'a> {
             self.inputs.fingerprints.push((key.into(), Fingerprint::of_numbers(numbers)));
         }
         self.inputs.paths.push((key.into(), path.into()));
-        notes.iter().for_each(|note| remark(&mut self.inputs.notes, path, note));
+        notes.iter().for_each(|note| self.note(path, note));
+    }
+
+    /// The same for a key that may name several files.
+    pub fn remember_all(
+        &mut self,
+        key: &str,
+        files: &Files,
+        numbers: impl Iterator<Item = f64>,
+        notes: &[String],
+    ) {
+        self.remember(key, files.name(), numbers, notes);
+        self.inputs.paths.extend(files.given[1..].iter().map(|path| (key.into(), path.clone())));
+    }
+
+    /// Says what was converted or assumed.
+    pub fn note(&mut self, path: &Path, text: &str) {
+        remark(&mut self.inputs.notes, path, text);
+    }
+
+    /// Warns that a file may have been misread.
+    pub fn doubt(&mut self, path: &Path, text: &str) {
+        remark(&mut self.inputs.doubts, path, text);
     }
 }
 
@@ -284,33 +330,4 @@ fn as_stated(mut meaning: Meaning, file: &FieldFile) -> Meaning {
     meaning.is_scaled |= file.scale.is_some();
     meaning.is_directed |= file.positive.is_some();
     meaning
-}
-
-/// The files that a field names, with patterns such as `houses/*.csv` filled in. There is at least one.
-pub fn all_paths(field: &FieldFile) -> Result<Vec<PathBuf>> {
-    let mut paths = Vec::new();
-    for DataFile { path, written, .. } in [&field.file].into_iter().chain(&field.more) {
-        let text = path.to_string_lossy();
-        let folder =
-            text.strip_suffix(written).filter(|_| written.contains(['*', '?']) && !path.exists());
-        let found =
-            folder.and_then(|folder| glob::glob(&(glob::Pattern::escape(folder) + written)).ok());
-        let before = paths.len();
-        for entry in found.into_iter().flatten() {
-            paths.push(entry.map_err(Error::input)?);
-        }
-        // A pattern that fits nothing is reported as a missing file.
-        paths.extend((paths.len() == before).then(|| path.clone()));
-    }
-    Ok(paths)
-}
-
-/// Says where to get a file that is missing.
-pub fn with_source(error: Error, file: &DataFile) -> Error {
-    match &file.source {
-        Some(source) if error.kind() == ErrorKind::MissingData => {
-            error.advising(format_args!("get it from {source}"))
-        }
-        _ => error,
-    }
 }

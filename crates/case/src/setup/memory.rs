@@ -1,4 +1,4 @@
-//! Refusing a mesh that the machine cannot hold, before the system ends the process for it.
+//! Refusing a mesh or maps that the machine cannot hold, before the system ends the process for it.
 
 use gfq_input::{Place, Result};
 
@@ -14,6 +14,8 @@ const BYTES_AN_EXTRA: f64 = 16.0;
 const BYTES_OF_METRIC: f64 = 110.0;
 /// For the maps.
 const BYTES_OF_MAXIMA: f64 = 48.0;
+/// Four maps in single precision, and the copies of one while it is written.
+const BYTES_A_PIXEL: f64 = 28.0;
 /// Smaller needs are not worth asking about.
 const SMALL: f64 = 1e8;
 
@@ -50,7 +52,17 @@ pub fn check(case: &Case) -> Result<()> {
     let each = each + if output.maps.is_some() { BYTES_OF_MAXIMA } else { 0.0 };
     let elements: usize = domain.axes().map(|axis| axis.cells).product();
     let of_threads = BYTES_AN_ELEMENT_AND_THREAD * (elements * rayon::current_num_threads()) as f64;
-    check_nodes(nodes, (each + of_threads / nodes as f64) * largest_part(case), &domain.place)
+    let each = (each + of_threads / nodes as f64) * largest_part(case);
+    check_nodes(nodes, each, &domain.place)?;
+
+    // Without a spacing, maps have fewer pixels than there are nodes.
+    let spacing = output.maps.and_then(|maps| maps.spacing).filter(|_| case.ranks.rank() == 0);
+    let Some((spacing, window)) = spacing.zip(domain.window()) else { return Ok(()) };
+    let pixels: f64 = window.iter().map(|[start, end]| ((end - start) / spacing).round()).product();
+    shortage(nodes as f64 * each + pixels * BYTES_A_PIXEL).map_or(Ok(()), |shortage| {
+        let advice = "use a larger output.maps.spacing";
+        Err(domain.place.error(format_args!("maps of {pixels} pixels {shortage}; {advice}")))
+    })
 }
 
 /// The largest fraction of the rows that a rank can have: those that take the least work, up to its part of all.
@@ -63,20 +75,24 @@ fn largest_part(case: &Case) -> f64 {
 
 /// For so many nodes, of which this process holds `each` bytes apiece. `place` is that of the cells.
 pub fn check_nodes(nodes: usize, each: f64, place: &Place) -> Result<()> {
-    let need = nodes as f64 * each;
+    shortage(nodes as f64 * each).map_or(Ok(()), |shortage| {
+        let advice = "lower domain.cells or scheme.degree";
+        Err(place.error(format_args!("{nodes} nodes {shortage}; {advice}")))
+    })
+}
+
+/// Says why so many bytes cannot be had.
+fn shortage(need: f64) -> Option<String> {
     if need < SMALL {
-        return Ok(());
+        return None;
     }
-    let shortage = match available().filter(|&free| free < need) {
+    let cause = match available().filter(|&free| free < need) {
         Some(free) => format!("only {:.1} GB are free", free / 1e9),
         // Reserving touches no page, and it works on every system.
         None if Vec::<u8>::new().try_reserve_exact(need as usize).is_err() => {
             "the system refuses that much".into()
         }
-        None => return Ok(()),
+        None => return None,
     };
-    Err(place.error(format_args!(
-        "{nodes} nodes need about {:.1} GB of memory, but {shortage}; lower domain.cells or scheme.degree",
-        need / 1e9
-    )))
+    Some(format!("need about {:.1} GB of memory, but {cause}", need / 1e9))
 }

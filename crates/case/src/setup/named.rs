@@ -2,14 +2,15 @@
 
 use std::sync::{Arc, OnceLock};
 
+use gfq_formats::grid::Classes;
 use gfq_formats::{Meaning, Quantity};
-use gfq_input::{Bounds, Lookup, Lookups, Point, Result};
+use gfq_input::{Bounds, FieldUse, Lookup, Lookups, Point, Result};
 use gfq_shallow_water::{Axis, Mesh, Site};
 
 use super::averaging;
 use super::field::Field;
 use super::loader::Loader;
-use crate::case::{BedSampling, Case};
+use crate::case::{self, BedSampling, Case, FieldFile, FieldSource};
 
 /// A part of the bed, in a case without subgrid terrain. At the nodes it is averaged as a bed from a file is, in every expression, so
 /// that a lake which is written with it lies level.
@@ -93,6 +94,38 @@ fn is_subtracted(case: &Case, number: usize) -> bool {
     bed(1.0) < bed(-1.0)
 }
 
+/// A grid of whole numbers that expressions test for equality holds classes, which must not be blended.
+fn read(
+    (name, given): (&str, &case::Field),
+    used: FieldUse,
+    meaning: Meaning,
+    loader: &mut Loader,
+) -> Result<Field> {
+    let key = format!("fields.{name}");
+    let field = loader.named_field(&key, meaning, given)?;
+    let (FieldSource::File(file), Some(grid)) = (&given.source, field.grid()) else {
+        return Ok(field);
+    };
+    if !used.is_equated || grid.has_classes() {
+        return Ok(field);
+    }
+    let [is_whole] = loader.case.ranks.largest([f64::from(grid.has_whole_numbers())])?;
+    if used.is_computed_with || is_whole == 0.0 {
+        let doubt = format!(
+            "`{name}` is tested for equality, but is blended between its samples; if it holds classes, give classes = true"
+        );
+        loader.doubt(&file.file.path, &doubt);
+        return Ok(field);
+    }
+    let note =
+        format!("`{name}` is tested for equality, so it is taken for classes, and not blended");
+    loader.note(&file.file.path, &note);
+    loader.inputs.fingerprints.retain(|(own, _)| *own != key);
+    let file = FieldFile { classes: Some(Classes::Codes), ..(**file).clone() };
+    let given = case::Field { source: FieldSource::File(file.into()), place: given.place.clone() };
+    loader.named_field(&key, meaning, &given)
+}
+
 pub fn load(case: &Case, loader: &mut Loader) -> Result<Lookups> {
     // A mapped mesh takes time to build.
     if case.fields.is_empty() {
@@ -105,7 +138,7 @@ pub fn load(case: &Case, loader: &mut Loader) -> Result<Lookups> {
         let is_in_bed = bed.is_some_and(|bed| bed.expression.uses_field(|used| used == number));
         let mut meaning = Meaning::of(if is_in_bed { Quantity::Bed } else { Quantity::Any });
         meaning.is_directed = is_subtracted(case, number);
-        let field = loader.named_field(&format!("fields.{name}"), meaning, given)?;
+        let field = read((name, given), case.scope.use_of_field(number), meaning, loader)?;
         if !is_in_bed
             || case.scheme.has_subgrid()
             || field.is_piecewise_flat()

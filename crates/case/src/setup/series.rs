@@ -1,13 +1,18 @@
 //! A record from a file, placed on the run's own time.
 
-use gfq_formats::curve::{Curve, CurveOptions, Dating};
-use gfq_formats::date::{Date, Order, Zone};
+use gfq_formats::curve::{Curve, CurveOptions};
+use gfq_formats::date::{Order, Zone};
+use gfq_formats::grid::{GridOptions, LayerOptions, Layers};
 use gfq_formats::{Meaning, Quantity};
-use gfq_input::{Bounds, Error, Result, hull};
+use gfq_input::{Bounds, Result, hull};
 
+use super::dating::{argument_at, refuse, shown, start_of};
+use super::files::{Files, all_paths, refuse_keys};
+use super::intervals::{self, Step};
 use super::loader::Loader;
+use super::record::{Record, Values};
 use super::timeline::History;
-use crate::case::{After, DateOrder, FileTime, Interval, SeriesFile, WrittenDate};
+use crate::case::{After, Column, DateOrder, FileTime, Interval, SeriesFile};
 
 pub struct Series {
     curve: Curve,
@@ -17,12 +22,12 @@ pub struct Series {
     last: f64,
 }
 
-fn options(file: &SeriesFile, quantity: Quantity) -> CurveOptions {
+fn options(file: &SeriesFile, meaning: Meaning) -> CurveOptions {
     let mut options = CurveOptions::default();
-    (options.argument, options.value) = (file.time_column.clone(), file.column.clone());
-    (options.missing, options.fill, options.meaning) =
-        (file.missing, file.fill, Meaning::of(quantity));
-    (options.meaning.is_scaled, options.is_over_time) = (file.scale.is_some(), true);
+    options.argument = file.time_column.clone();
+    options.value = file.column.clone().or(file.variable.clone().map(Column::Name));
+    (options.missing, options.fill) = (file.missing, file.fill);
+    (options.meaning, options.is_over_time) = (meaning, true);
     options.zone = file.zone.clone().map(|(zone, _)| zone);
     options.date_order = file.date_order.map(|order| match order {
         DateOrder::Dmy => Order::DayFirst,
@@ -32,131 +37,101 @@ fn options(file: &SeriesFile, quantity: Quantity) -> CurveOptions {
     options
 }
 
-fn refuse(file: &SeriesFile, cause: impl std::fmt::Display) -> Error {
-    Error::input(format_args!("{} {cause}", file.file.path.display()))
+/// The layers of NetCDF files that have several times.
+pub fn layers(file: &SeriesFile, files: &Files, loader: &Loader) -> Result<Option<Layers>> {
+    let name = |column: &Option<Column>| match column {
+        Some(Column::Name(name)) => Some(name.clone()),
+        _ => None,
+    };
+    let mut options = LayerOptions::default();
+    options.variable = name(&file.column).or(file.variable.clone());
+    options.times = name(&file.time_column);
+    options.zone = file.zone.clone().map(|(zone, _)| zone);
+    options.anchor = match &file.start {
+        Some(FileTime::Date(date)) => date.within(options.zone.as_ref().unwrap_or(&Zone::UTC)),
+        Some(FileTime::Number(_)) => None,
+        None => loader.inputs.setting.start,
+    };
+    let layers = files.checked(Layers::open(&files.paths, &options))?;
+    let is_number = |column| matches!(column, &Some(Column::Number(_)));
+    let unused = [
+        ("column", is_number(&file.column)),
+        ("time_column", is_number(&file.time_column)),
+        ("date_order", file.date_order.is_some()),
+    ];
+    if layers.is_some() {
+        refuse_keys(&file.file, "has variables with names, and counts its times", &unused)?;
+    }
+    Ok(layers)
 }
 
-/// The curve's argument at the time that a key gives in the file's own terms.
-fn argument_at(key: &str, time: &FileTime, curve: &Curve, file: &SeriesFile) -> Result<f64> {
-    let Some(Dating { origin, zone, is_counted, .. }) = curve.dating() else {
-        return match time {
-            FileTime::Number(number) => Ok(number * curve.argument_unit()),
-            FileTime::Date(_) => {
-                Err(refuse(file, format_args!("has no dates; give `{key}` as a number")))
-            }
+/// The files of a record: a table, or NetCDF at one point.
+struct Source {
+    files: Files,
+    layers: Option<Layers>,
+}
+
+impl Source {
+    fn open(file: &SeriesFile, loader: &mut Loader) -> Result<Self> {
+        let mut options = GridOptions::default();
+        options.variable = file.variable.clone();
+        let files = loader.open(all_paths(&file.file, &file.more)?, &options)?;
+        let layers = layers(file, &files, loader)?;
+        if layers.is_none() && files.paths.len() > 1 {
+            return Err(refuse(file, "is one of several tables; join them into one series"));
+        }
+        Ok(Self { files, layers })
+    }
+
+    fn read(&self, options: &CurveOptions) -> Result<Curve> {
+        self.files.checked(match &self.layers {
+            Some(layers) => layers.series(options),
+            None => Curve::read(&self.files.paths[0], options),
+        })
+    }
+
+    /// The record with a rate for each time, and its argument at t = 0. `fill` stands for missing values.
+    fn rates(
+        &self,
+        (file, quantity): (&SeriesFile, Quantity),
+        fill: Option<f64>,
+        end: f64,
+        loader: &mut Loader,
+    ) -> Result<(Curve, f64)> {
+        let values = Values::of(quantity, file, |it| self.read(&options(file, it)).map(drop))?;
+        let mut options = options(file, values.meaning);
+        // No number can stand for a total.
+        let is_total = file.interval == Some(Interval::Accumulated);
+        options.fill = fill.map(|fill| if is_total { f64::NAN } else { fill });
+        let curve = self.read(&options)?;
+        let start = start_of(&curve, file, loader)?;
+        let (layers, span) = (self.layers.as_ref(), [start, start + end]);
+        let value = |row: usize| curve.points()[row][1];
+        let depth = |row: usize| Some(file.scale.unwrap_or(1.0) * value(row));
+        let depths = |row| Ok(depth(row).filter(|it| !it.is_nan()).map(|it| vec![it]));
+        let record = Record { file, values: &values, curve: &curve, layers, span };
+        let Some(steps) = record.steps(&depths, loader)? else { return Ok((curve, start)) };
+        let rate = |step: &Step| {
+            let own = step.row.map_or(fill.unwrap_or(0.0), value);
+            let rate = step.rate([own, step.earlier.map_or(0.0, value)]);
+            // Totals far from the run have not been looked at.
+            if is_total && rate.is_nan() { 0.0 } else { rate }
         };
-    };
-    let zone = &zone.clone().unwrap_or(Zone::UTC);
-    let date = match time {
-        FileTime::Number(number) if *is_counted => return Ok(number * curve.argument_unit()),
-        FileTime::Number(digits) => Date::parse(&digits.to_string(), zone).ok(),
-        FileTime::Date(written) => written.within(zone),
-    };
-    let ask = || refuse(file, format_args!("has dates; write `{key}` like \"{origin}\""));
-    Ok(date.ok_or_else(ask)?.seconds_since(*origin))
-}
-
-/// Refuses a start and a record of which only one says that its clock is not that of UTC.
-fn check_zones(start: &WrittenDate, dating: &Dating, file: &SeriesFile) -> Result<()> {
-    match (start.offset(), &dating.zone) {
-        (None, Some(zone)) if start.within(zone) != Some(start.date) => Err(refuse(
-            file,
-            "states a time zone, but `time.start` does not; end that with Z or an offset like -05:00",
-        )),
-        (Some(offset), None) if offset != 0.0 || dating.is_local => Err(refuse(
-            file,
-            "does not say which time zone it has; give zone = \"UTC\", an offset like \"-05:00\", \
-             or a place like \"America/New_York\"",
-        )),
-        _ => Ok(()),
+        let points = intervals::points(&steps, rate);
+        Ok((curve.with_points(points), start))
     }
-}
-
-/// The curve's argument at t = 0. The first dated record gives the run a date, if it has none.
-fn start_of(
-    curve: &Curve,
-    file: &SeriesFile,
-    loader: &mut Loader,
-    notes: &mut Vec<String>,
-) -> Result<f64> {
-    let own =
-        file.start.as_ref().map(|start| argument_at("start", start, curve, file)).transpose()?;
-    let Some(dating) = curve.dating() else { return Ok(own.unwrap_or(0.0)) };
-    if let Some(start) = loader.case.time.start.as_ref().filter(|_| own.is_none()) {
-        check_zones(start, dating, file)?;
-    }
-    if dating.zone.is_none() {
-        notes.push("its dates state no zone, and are taken as UTC".into());
-    }
-    let Some(date) = loader.inputs.setting.start else {
-        let start = own.unwrap_or(0.0);
-        loader.inputs.setting.start = dating.origin.after(start);
-        loader.dated_by = own.is_none().then(|| file.file.path.clone());
-        notes.extend(loader.inputs.setting.start.map(|date| format!("t = 0 is its {date}")));
-        return Ok(start);
-    };
-    match (own, &loader.dated_by) {
-        (None, Some(other)) if date != dating.origin => {
-            let (origin, other) = (dating.origin, other.display());
-            let later = if origin > date { origin } else { date };
-            let cause = format!(
-                "begins at {origin}, but {other} at {date}; write time.start = \"{later}\""
-            );
-            Err(refuse(file, cause))
-        }
-        _ => Ok(own.unwrap_or(date.seconds_since(dating.origin))),
-    }
-}
-
-/// Reads a quantity. Rain over intervals may also be the depth that fell in each, and is then marked so.
-pub fn rate_or_amount<T>(
-    quantity: Quantity,
-    file: &SeriesFile,
-    mut read: impl FnMut(Quantity) -> Result<T>,
-) -> Result<(T, bool)> {
-    let has_amounts = |error: &Error| {
-        let cause = std::error::Error::source(error).and_then(|it| it.downcast_ref());
-        matches!(cause, Some(gfq_formats::Error::Amounts { .. }))
-    };
-    match read(quantity) {
-        Err(error) if file.interval.is_some() && has_amounts(&error) => {
-            read(Quantity::Length).map(|amounts| (amounts, true))
-        }
-        outcome => outcome.map(|rates| (rates, false)),
-    }
-}
-
-/// Makes each value hold over its interval. The one that has only one end is as long as its neighbour.
-pub fn in_intervals(curve: Curve, interval: Option<Interval>, is_amount: bool) -> Curve {
-    let Some(interval) = interval else { return curve };
-    let (points, mut times) =
-        (curve.points(), Vec::from_iter(curve.points().iter().map(|it| it[0])));
-    let last = times.len() - 1;
-    match interval {
-        Interval::Ending => times.insert(0, 2.0 * times[0] - times[1]),
-        Interval::Starting => times.push(2.0 * times[last] - times[last - 1]),
-    }
-    let steps = times.windows(2).zip(points).filter(|(ends, _)| ends[0] < ends[1]);
-    let steps = steps.flat_map(|(ends, &[_, value])| {
-        let rate = if is_amount { value / (ends[1] - ends[0]) } else { value };
-        [[ends[0], rate], [ends[1], rate]]
-    });
-    let steps = steps.collect();
-    curve.with_points(steps)
 }
 
 /// Measurements over the run's time, which they need not span. A gap is NaN.
 pub fn observations(key: &str, file: &SeriesFile, loader: &mut Loader) -> Result<Vec<[f64; 2]>> {
-    let mut options = options(file, Quantity::Elevation);
-    options.fill = options.fill.or(Some(f64::NAN));
-    let curve = in_intervals(Curve::read(&file.file.path, &options)?, file.interval, false);
-    if curve.dating().is_some() && file.start.is_none() && loader.inputs.setting.start.is_none() {
+    let (source, was_dated) = (Source::open(file, loader)?, loader.inputs.setting.start.is_some());
+    let fill = file.fill.or(Some(f64::NAN));
+    let (curve, start) = source.rates((file, Quantity::Elevation), fill, 0.0, loader)?;
+    if curve.dating().is_some() && file.start.is_none() && !was_dated {
         return Err(refuse(file, "has dates, but the run has none; give `time.start`"));
     }
-    let mut notes = curve.notes().to_vec();
-    let start = start_of(&curve, file, loader, &mut notes)?;
     // No result depends on them, so a run may resume with a longer record.
-    loader.remember(key, &file.file.path, std::iter::empty(), &notes);
+    loader.remember_all(key, &source.files, std::iter::empty(), &[]);
     let until = file.until.as_ref().map(|until| argument_at("until", until, &curve, file));
     let until = until.transpose()?.unwrap_or(f64::INFINITY);
     let kept = curve.points().iter().filter(|[time, _]| *time <= until);
@@ -174,28 +149,26 @@ impl Series {
         end: f64,
         loader: &mut Loader,
     ) -> Result<Self> {
-        let read = |quantity| Ok(Curve::read(&file.file.path, &options(file, quantity))?);
-        let (curve, is_amount) = rate_or_amount(quantity, file, read)?;
-        Self::place(key, in_intervals(curve, file.interval, is_amount), file, end, loader)
+        let source = Source::open(file, loader)?;
+        let (curve, start) = source.rates((file, quantity), file.fill, end, loader)?;
+        Self::place((key, &source.files), (curve, start), file, end, loader)
     }
 
-    /// Puts a record on the run's time, and checks that it lasts.
+    /// Puts a record, with its argument at t = 0, on the run's time, and checks that it lasts.
     pub fn place(
-        key: &str,
-        curve: Curve,
+        (key, files): (&str, &Files),
+        (curve, start): (Curve, f64),
         file: &SeriesFile,
         end: f64,
         loader: &mut Loader,
     ) -> Result<Self> {
-        let mut notes = curve.notes().to_vec();
-        let start = start_of(&curve, file, loader, &mut notes)?;
         // Where the dates place the record is part of what the file holds.
         let shift = curve
             .dating()
             .filter(|it| !it.is_counted || file.start.is_none() && start != 0.0)
             .map(|_| start);
         let numbers = curve.points().as_flattened().iter().copied().chain(shift);
-        loader.remember(key, &file.file.path, numbers, &notes);
+        loader.remember_all(key, files, numbers, &[]);
 
         let [first, last] = curve.range();
         let until = file.until.as_ref().map(|until| argument_at("until", until, &curve, file));
@@ -207,10 +180,7 @@ impl Series {
             ));
         }
         let (last, slack) = (until.min(last), 1e-9 * (until.min(last) - first));
-        let date = |time: f64| curve.dating().and_then(|dating| dating.origin.after(time));
-        let shown = |time: f64| {
-            date(time).map_or((time / curve.argument_unit()).to_string(), |it| format!("\"{it}\""))
-        };
+        let shown = |time: f64| shown(&curve, time);
         if first > start + slack {
             let is_runs = curve.dating().is_some() && file.start.is_none();
             let (key, first, start) =

@@ -6,8 +6,9 @@ use gfq_formats::Quantity;
 use gfq_input::{Bounds, Coordinate, Expression, Point, Result, hull};
 use gfq_shallow_water::{Axis, Mesh, Signal, Site};
 
+use super::files::with_source;
 use super::inlet::{self, Rule};
-use super::loader::{Loader, with_source};
+use super::loader::Loader;
 use super::series::Series;
 use super::timeline::{self, History};
 use crate::case::{self, SignalSource};
@@ -61,7 +62,7 @@ pub fn load(
 }
 
 /// From a history for each node of the side, or one for them all.
-fn of_histories(histories: Vec<impl History + Send + Sync + 'static>, side: &Side) -> Signal {
+pub fn of_histories(histories: Vec<impl History + Send + Sync + 'static>, side: &Side) -> Signal {
     let (histories, along) = (Arc::new(histories), side.along as usize);
     let step_end = step_end(Arc::clone(&histories), side.end);
     Signal::new(move |site, t| histories[site.index[along] % histories.len()].at(t))

@@ -78,7 +78,8 @@ impl Terrain for FineTerrain {
     }
 
     fn is_bilinear(&self) -> bool {
-        self.bed.outside.is_none() && matches!(self.bed.source, Source::Grid(_) | Source::Array(_))
+        let is_sampled = matches!(self.bed.source, Source::Grid(_) | Source::Array(_));
+        is_sampled && self.bed.outside.is_none() && !self.bed.is_piecewise_flat()
     }
 
     fn bounds(&self, ranges: Ranges) -> [f64; 2] {

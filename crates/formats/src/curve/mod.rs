@@ -100,8 +100,13 @@ impl Curve {
         Ok(Self { points, ..curve })
     }
 
-    pub(crate) fn of_times(points: Vec<[f64; 2]>, unit: f64, dating: Option<Dating>) -> Self {
-        Self { points, argument_unit: unit, dating, notes: Vec::new() }
+    pub(crate) fn of_times(
+        points: Vec<[f64; 2]>,
+        argument_unit: f64,
+        dating: Option<Dating>,
+        notes: Vec<String>,
+    ) -> Self {
+        Self { points, argument_unit, dating, notes }
     }
 
     /// The same record with other points, which must ascend.

@@ -18,8 +18,18 @@ pub enum Units {
     Length(f64),
 }
 
+/// The axes of the vector of which a file's values are a part.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum VectorAxes {
+    /// The file's own x and y.
+    File,
+    /// East and north.
+    Earth,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Description {
+    pub vector_axes: Option<VectorAxes>,
     pub units: Units,
     pub system: Option<System>,
     /// The name of a system that it states and gfq does not know.
@@ -61,6 +71,19 @@ impl Description {
             }
             "standard_name" if text.starts_with("sea_floor_depth") || text == "depth" => {
                 self.values.is_down.get_or_insert(true);
+            }
+            "standard_name" if text.ends_with("_wind") => {
+                let has = |starts: [&str; 2]| starts.iter().any(|start| text.starts_with(start));
+                let stated = match has(["x_", "y_"]) || text.starts_with("grid_") {
+                    true => Some(VectorAxes::File),
+                    false => has(["eastward_", "northward_"]).then_some(VectorAxes::Earth),
+                };
+                self.vector_axes = self.vector_axes.or(stated);
+            }
+            // Converters of GRIB call every wind eastward, and keep the truth here.
+            "grib_uvrelativetogrid" if !text.is_empty() => {
+                self.vector_axes =
+                    Some(if text == "0" { VectorAxes::Earth } else { VectorAxes::File });
             }
             "flag_values" => {
                 let codes = text.split([' ', ',', '{', '}']).filter_map(|it| it.parse().ok());

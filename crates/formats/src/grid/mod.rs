@@ -1,7 +1,10 @@
 //! A field over x and y from a gridded file, whose format is told by its content.
 
 mod axis;
+mod calendar;
 mod classes;
+mod clock;
+mod compat;
 mod coordinates;
 pub(crate) mod description;
 mod esri;
@@ -30,14 +33,18 @@ mod surface;
 mod tests;
 mod tiles;
 pub(crate) mod values;
+mod vectors;
 mod warped;
 mod window;
 pub(crate) mod xyz;
 
 use std::path::{Path, PathBuf};
 
+pub use self::clock::LayerOptions;
+#[allow(deprecated)]
+pub use self::compat::layers;
 pub(crate) use self::format::Format;
-pub use self::layers::layers;
+pub use self::layers::{Grids, Layers, Statistic};
 pub use self::options::{Classes, GridOptions, Reading};
 pub use self::surface::Grid;
 use crate::error::Result;

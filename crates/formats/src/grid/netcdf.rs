@@ -1,10 +1,11 @@
-//! Gridded variables of NetCDF 3 and 4 files.
+//! Variables of NetCDF 3 and 4 files, on a grid or at a point.
 
 use std::path::Path;
 
-use netcdf_reader::{NcFile, NcSliceInfo, NcSliceInfoElem, NcType, NcVariable};
+use netcdf_reader::{NcDimension, NcFile, NcSliceInfo, NcSliceInfoElem, NcType, NcVariable};
 
 use super::axis::Axis;
+use super::clock;
 use super::description::{Description, Units};
 use super::options::GridOptions;
 use super::patch::Block;
@@ -15,16 +16,20 @@ use crate::netcdf::{self, numbers, text, unreadable, words};
 use crate::unit::{Quantity, Unit};
 
 /// Names, standard names and axis attributes that mark the x and the y direction.
-const DIRECTION_NAMES: [[&str; 5]; 2] = [
-    ["x", "lon", "longitude", "easting", "projection_x_coordinate"],
-    ["y", "lat", "latitude", "northing", "projection_y_coordinate"],
+#[rustfmt::skip]
+const DIRECTION_NAMES: [[&str; 7]; 2] = [
+    ["x", "lon", "longitude", "easting", "projection_x_coordinate", "rlon", "grid_longitude"],
+    ["y", "lat", "latitude", "northing", "projection_y_coordinate", "rlat", "grid_latitude"],
 ];
 
-/// A variable over x and y.
-pub struct Field<'a> {
-    pub variable: &'a NcVariable,
-    /// For x and y: the index among the variable's dimensions, and the coordinate variable.
-    pub coordinates: [(usize, &'a NcVariable); 2],
+/// For x and y: the index among a variable's dimensions, and the coordinate variable.
+type Coordinates = [(usize, NcVariable); 2];
+
+/// One variable of an open file: over x and y, or a series at a point.
+pub struct Variable {
+    pub file: NcFile,
+    pub own: NcVariable,
+    coordinates: Option<Coordinates>,
 }
 
 pub fn read<T>(
@@ -32,48 +37,102 @@ pub fn read<T>(
     options: &GridOptions,
     take: impl FnOnce(Raster) -> Result<T>,
 ) -> Result<T> {
-    let file = netcdf::open(path)?;
-    let variables = file.variables().map_err(unreadable(path))?;
-    let Field { variable, coordinates } = choose(path, variables, options.variable.as_deref())?;
-    let [(x_dimension, x), (y_dimension, y)] = coordinates;
-    let ((x, x_units), (y, y_units)) = (read_axis(path, &file, x)?, read_axis(path, &file, y)?);
-    let units = match (x_units, y_units) {
-        (Units::Unstated, units) | (units, Units::Unstated) => units,
-        _ if x_units == y_units => x_units,
-        _ => return Err(invalid(path, "x and y have different units; convert one of them")),
-    };
-    let mut description = describe(variable, units);
-    super::netcdf_system::add(&file, variable, variables, &mut description);
+    let variable = Variable::open(path, options.variable.as_deref())?;
+    let (sides, description) = variable.place(path, options.layer.is_some())?;
+    let read = &mut |block, _: &Description| variable.block(path, options.layer, block);
+    take(Raster { sides, description, read })
+}
 
-    let mut block = |[columns, rows]: Block, _: &Description| {
-        let mut selections = Vec::new();
-        for (index, dimension) in variable.dimensions.iter().enumerate() {
-            let range = match index {
-                _ if index == x_dimension => columns.clone(),
-                _ if index == y_dimension => rows.clone(),
-                _ if dimension.size == 1 => 0..1,
-                _ if let Some(layer) = options.layer => layer..layer + 1,
-                _ => {
-                    let (name, along, size) = (&variable.name, &dimension.name, dimension.size);
-                    let cause =
-                        format!("{name} has {size} layers along {along}; extract one of them");
-                    return Err(invalid(path, cause));
-                }
+impl Variable {
+    /// Without a name, the file must have only one.
+    pub fn open(path: &Path, name: Option<&str>) -> Result<Self> {
+        let file = netcdf::open(path)?;
+        let all = file.variables().map_err(unreadable(path))?;
+        let own = choose(path, all, name)?.clone();
+        Ok(Self { coordinates: coordinates(&own, all), own, file })
+    }
+
+    /// The same, with room for the inflated chunks of a layer, which the next layers may share.
+    pub fn keeping_chunks(self, path: &Path) -> Result<Self> {
+        let Some(coordinates) = &self.coordinates else { return Ok(self) };
+        let across = coordinates.each_ref().map(|(index, _)| *index);
+        Ok(Self { file: netcdf::open_for_layers(path, &self.own, across)?, ..self })
+    }
+
+    fn direction(&self, dimension: usize) -> Option<usize> {
+        self.coordinates.as_ref()?.iter().position(|(own, _)| *own == dimension)
+    }
+
+    /// Its dimensions besides x and y.
+    pub fn along(&self) -> Vec<NcDimension> {
+        let others = (0..).zip(&self.own.dimensions).filter(|(k, _)| self.direction(*k).is_none());
+        others.map(|(_, dimension)| dimension.clone()).collect()
+    }
+
+    pub fn is_point(&self) -> bool {
+        self.coordinates.iter().flatten().all(|(k, _)| self.own.dimensions[*k].size == 1)
+    }
+
+    /// What it says of its values alone.
+    pub fn values(&self) -> Description {
+        describe(&self.own, Units::Unstated)
+    }
+
+    /// The places of its samples, and all that it says of itself. Only weather may be one sample wide.
+    pub fn place(&self, path: &Path, is_weather: bool) -> Result<([Side; 2], Description)> {
+        let Some([(_, x), (_, y)]) = &self.coordinates else {
+            let cause = format!("{} is a series at one point, not a grid", self.own.name);
+            let everywhere = || ([0.0; 2].map(Side::Point), self.values());
+            return is_weather.then(everywhere).ok_or_else(|| invalid(path, cause));
+        };
+        let side = |coordinate| read_side(path, &self.file, coordinate, is_weather);
+        let ((x, x_units), (y, y_units)) = (side(x)?, side(y)?);
+        let units = match (x_units, y_units) {
+            (Units::Unstated, units) | (units, Units::Unstated) => units,
+            _ if x_units == y_units => x_units,
+            _ => return Err(invalid(path, "x and y have different units; convert one of them")),
+        };
+        let mut description = describe(&self.own, units);
+        let all = self.file.variables().map_err(unreadable(path))?;
+        super::netcdf_system::add(&self.file, &self.own, all, &mut description);
+        Ok(([x, y], description))
+    }
+
+    /// The stored numbers of some columns and rows, x fastest. A layer need not be chosen if there is only one.
+    pub fn block(&self, path: &Path, layer: Option<usize>, block: Block) -> Result<Vec<f64>> {
+        let (name, along) = (&self.own.name, self.along());
+        if let Some(NcDimension { name: along, size, .. }) = along.iter().find(|it| it.size != 1)
+            && layer.is_none_or(|layer| layer as u64 >= clock::count(&self.along()))
+        {
+            let cause = format!("{name} has {size} layers along {along}; extract one of them");
+            return Err(invalid(path, cause));
+        }
+        let mut indices = clock::indices(&along, layer.unwrap_or(0)).into_iter();
+        let selection = |dimension| {
+            let (start, count) = match self.direction(dimension) {
+                Some(d) => (block[d].start as u64, block[d].len() as u64),
+                None => (indices.next().unwrap_or(0), 1),
             };
-            let (start, end) = (range.start as u64, range.end as u64);
-            selections.push(NcSliceInfoElem::Slice { start, end, step: 1 });
+            NcSliceInfoElem::Slice { start, end: start + count, step: 1 }
+        };
+        let slice =
+            NcSliceInfo { selections: (0..self.own.dimensions.len()).map(selection).collect() };
+        let mut stored =
+            self.file.read_variable_slice_masked(name, &slice).map_err(unreadable(path))?;
+        if stored.len() != block[0].len() * block[1].len() {
+            return Err(invalid(path, format!("{name} does not match its coordinates")));
         }
-        let mut stored = file
-            .read_variable_slice_masked(&variable.name, &NcSliceInfo { selections })
-            .map_err(unreadable(path))?;
-        if stored.len() != rows.len() * columns.len() {
-            return Err(invalid(path, format!("{} does not match its coordinates", variable.name)));
+        if let Some([(x, _), (y, _)]) = self.coordinates {
+            stored.swap_axes(x.min(y), y);
         }
-        stored.swap_axes(x_dimension.min(y_dimension), y_dimension);
-        let turn = unsigned_turn(variable);
-        Ok(stored.iter().map(|&number| if number < 0.0 { number + turn } else { number }).collect())
-    };
-    take(Raster { sides: [x, y].map(Side::Listed), description, read: &mut block })
+        Ok(stored.iter().copied().map(unsigned(&self.own)).collect())
+    }
+
+    /// All its stored numbers.
+    pub fn all(&self, path: &Path) -> Result<Vec<f64>> {
+        let stored = self.file.read_variable_masked(&self.own.name).map_err(unreadable(path))?;
+        Ok(stored.into_iter().map(unsigned(&self.own)).collect())
+    }
 }
 
 fn describe(variable: &NcVariable, units: Units) -> Description {
@@ -88,55 +147,63 @@ fn describe(variable: &NcVariable, units: Units) -> Description {
     for attribute in ["unit", "units", "positive", "standard_name"] {
         description.take_item(attribute, &text(variable, attribute));
     }
-    let unsigned = |code: f64| if code < 0.0 { code + unsigned_turn(variable) } else { code };
-    let codes = numbers(variable, "flag_values").into_iter().map(unsigned).collect();
+    for flag in numbers(variable, "GRIB_uvRelativeToGrid") {
+        description.take_item("GRIB_uvRelativeToGrid", &flag.to_string());
+    }
+    let codes = numbers(variable, "flag_values").into_iter().map(unsigned(variable)).collect();
     description.take_flags(codes, &text(variable, "flag_meanings"));
     let names = [variable.name.to_lowercase(), words(variable, "long_name")];
     description.values.is_called_depth = names.iter().any(|name| name.contains("depth"));
     description
 }
 
-pub fn choose<'a>(
-    path: &Path,
-    variables: &'a [NcVariable],
-    name: Option<&str>,
-) -> Result<Field<'a>> {
-    let mut fields: Vec<Field> = variables.iter().filter_map(|it| field(it, variables)).collect();
-    if fields.is_empty() {
+fn choose<'a>(path: &Path, all: &'a [NcVariable], name: Option<&str>) -> Result<&'a NcVariable> {
+    let is_gridded = |it: &&NcVariable| coordinates(it, all).is_some();
+    let is_series = |it: &&NcVariable| {
+        let is_place =
+            points(it, 0) || points(it, 1) || it.dimensions.iter().any(|own| own.name == it.name);
+        !is_place
+            && !it.dimensions.is_empty()
+            && !matches!(it.dtype, NcType::Char | NcType::String)
+            && !clock::is_time(it)
+            && clock::terms(all, &it.dimensions, None).is_some()
+    };
+    let (kind, mut found) = match Vec::from_iter(all.iter().filter(is_gridded)) {
+        gridded if gridded.is_empty() => ("timed", Vec::from_iter(all.iter().filter(is_series))),
+        gridded => ("gridded", gridded),
+    };
+    if found.is_empty() {
         let cause = format!(
             "no variable lies over one-dimensional coordinates named x and y, or lon and lat, or \
-             marked with `axis` attributes; the variables are {}",
-            list(variables.iter())
+             marked with `axis` attributes, and none over time alone; the variables are {}",
+            list(all.iter())
         );
         return Err(invalid(path, cause));
     }
-    let found = list(fields.iter().map(|field| field.variable));
+    let names = list(found.iter().copied());
     if let Some(name) = name {
-        let exists = fields.iter().any(|field| field.variable.name == name);
-        fields.retain(|Field { variable, .. }| {
-            variable.name == name || !exists && variable.name.eq_ignore_ascii_case(name)
-        });
+        let exists = found.iter().any(|it| it.name == name);
+        found.retain(|it| it.name == name || !exists && it.name.eq_ignore_ascii_case(name));
     }
-    <[Field; 1]>::try_from(fields).map(|[field]| field).map_err(|_| {
+    <[_; 1]>::try_from(found).map(|[only]| only).map_err(|_| {
         let question = match name {
-            Some(name) => format!("no gridded variable is named {name:?}"),
+            Some(name) => format!("no {kind} variable is named {name:?}"),
             None => "choose one with `variable`".into(),
         };
-        invalid(path, format!("{question}; the gridded variables are {found}"))
+        invalid(path, format!("{question}; the {kind} variables are {names}"))
     })
 }
 
-fn field<'a>(variable: &'a NcVariable, all: &'a [NcVariable]) -> Option<Field<'a>> {
+fn coordinates(variable: &NcVariable, all: &[NcVariable]) -> Option<Coordinates> {
     let [x, y] = [0, 1].map(|direction| {
         variable.dimensions.iter().enumerate().find_map(|(index, dimension)| {
             let along =
                 |it: &&NcVariable| matches!(&it.dimensions[..], [d] if d.name == dimension.name);
             let candidates = all.iter().filter(along).filter(|it| points(it, direction));
-            candidates.max_by_key(|it| it.name == dimension.name).map(|it| (index, it))
+            candidates.max_by_key(|it| it.name == dimension.name).map(|it| (index, it.clone()))
         })
     });
-    let coordinates = [x?, y?];
-    (coordinates[0].0 != coordinates[1].0).then_some(Field { variable, coordinates })
+    Some([x?, y?]).filter(|[x, y]| x.0 != y.0)
 }
 
 /// Whether a coordinate variable runs along x (0) or y (1).
@@ -151,10 +218,17 @@ fn points(coordinate: &NcVariable, direction: usize) -> bool {
         })
 }
 
-fn read_axis(path: &Path, file: &NcFile, coordinate: &NcVariable) -> Result<(Axis, Units)> {
+fn read_side(
+    path: &Path,
+    file: &NcFile,
+    coordinate: &NcVariable,
+    may_be_point: bool,
+) -> Result<(Side, Units)> {
     let name = &coordinate.name;
     let names = [name.to_lowercase(), words(coordinate, "standard_name")];
-    let is_angle = names.iter().any(|name| name.starts_with("lon") || name.starts_with("lat"));
+    let is_angle = names.iter().any(|name| {
+        ["lon", "lat", "rlon", "rlat", "grid_l"].iter().any(|start| name.starts_with(start))
+    });
     let units = match words(coordinate, "units").as_str() {
         "" | "1" if is_angle => Units::Degrees,
         "" | "1" => Units::Unstated,
@@ -167,14 +241,17 @@ fn read_axis(path: &Path, file: &NcFile, coordinate: &NcVariable) -> Result<(Axi
             }
         },
     };
-    if words(coordinate, "standard_name").starts_with("grid_l") {
-        return Err(invalid(path, "the grid has a rotated pole; resample it, as with `gdalwarp`"));
+    let is_point = may_be_point && coordinate.dimensions[0].size == 1;
+    if !is_point {
+        Axis::check_count(path, coordinate.dimensions[0].size)?;
     }
-    Axis::check_count(path, coordinate.dimensions[0].size)?;
-    let positions =
-        file.read_variable_unpacked(name).map_err(unreadable(path))?.into_iter().collect();
-    let make = if units == Units::Degrees { Axis::of_longitudes } else { Axis::new };
-    Ok((make(path, positions)?, units))
+    let positions = Vec::from_iter(file.read_variable_unpacked(name).map_err(unreadable(path))?);
+    let side = match positions[..] {
+        [only] if is_point => Side::Point(only),
+        _ if units == Units::Degrees => Side::Listed(Axis::of_longitudes(path, positions)?),
+        _ => Side::Listed(Axis::new(path, positions)?),
+    };
+    Ok((side, units))
 }
 
 /// What NetCDF leaves in cells that were never written, when the variable has no marker.
@@ -192,15 +269,16 @@ fn default_fill(variable: &NcVariable) -> Option<f64> {
     }
 }
 
-/// NetCDF 3 keeps unsigned integers as signed ones. This is what the negative among them lack.
-fn unsigned_turn(variable: &NcVariable) -> f64 {
-    match variable.dtype {
+/// NetCDF 3 keeps unsigned integers as signed ones. This gives them back.
+fn unsigned(variable: &NcVariable) -> impl Fn(f64) -> f64 + use<> {
+    let turn = match variable.dtype {
         _ if words(variable, "_Unsigned") != "true" => 0.0,
         NcType::Byte => 256.0,
         NcType::Short => 65_536.0,
         NcType::Int => 4_294_967_296.0,
         _ => 0.0,
-    }
+    };
+    move |number| if number < 0.0 { number + turn } else { number }
 }
 
 fn list<'a>(variables: impl Iterator<Item = &'a NcVariable>) -> String {

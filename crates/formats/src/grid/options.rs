@@ -25,7 +25,7 @@ pub struct GridOptions {
     pub system: Option<System>,
     /// Whether to triangulate a table's points even if they lie on a grid.
     pub is_scattered: bool,
-    /// The layer of a NetCDF variable over time, counted from zero: see [`layers`](super::layers()).
+    /// The layer of a NetCDF variable over time, counted from zero. [`Layers`](super::Layers) reads many sooner.
     pub layer: Option<usize>,
     /// Whether the grid may cover only a part of the domain: see [`Grid::covers`](super::Grid::covers).
     pub is_partial: bool,

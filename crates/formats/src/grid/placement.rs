@@ -228,7 +228,6 @@ impl Placement {
     }
 
     /// Which way the file's axes, and true east and north, point at a place of the domain.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub fn directions(&self, place: [f64; 2]) -> Directions {
         let file = match &self.way {
             Way::Scaled { .. } => (!self.is_unstated).then_some(UNTURNED),

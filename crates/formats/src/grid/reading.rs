@@ -109,7 +109,8 @@ impl Window {
             let sample = [0, 1].map(|d| block[d].start + sample[d]).map(|k| k..k + 1);
             return Err(self.missing(place, &fetch(&sample)?, &unlisted));
         }
-        Ok(Grid { surface, remarks, extent: self.extent, has_gaps, has_whole_numbers })
+        let vectors = Some((self.compass(), description.vector_axes));
+        Ok(Grid { surface, remarks, extent: self.extent, has_gaps, has_whole_numbers, vectors })
     }
 
     /// Says why there is no value at a place. `sample` is what the files hold there.

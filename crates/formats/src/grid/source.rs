@@ -111,5 +111,12 @@ fn read_points(
     }
     let (scattered, remarks) = scattered::read(path, [xs, ys], values, description, options)?;
     let surface = Surface::Scattered(Box::new(scattered));
-    Ok(Grid { surface, remarks, extent: None, has_gaps: false, has_whole_numbers: false })
+    Ok(Grid {
+        surface,
+        remarks,
+        extent: None,
+        has_gaps: false,
+        has_whole_numbers: false,
+        vectors: None,
+    })
 }

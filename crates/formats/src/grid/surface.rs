@@ -1,6 +1,8 @@
 //! A grid once it has been read.
 
+use super::description::VectorAxes;
 use super::lattice::Lattice;
+use super::placement::Placement;
 use super::remarks::Remarks;
 use super::scattered::Scattered;
 use super::warped::Warped;
@@ -19,6 +21,7 @@ pub struct Grid {
     pub(super) extent: Option<[[f64; 2]; 2]>,
     pub(super) has_gaps: bool,
     pub(super) has_whole_numbers: bool,
+    pub(super) vectors: Option<(Placement, Option<VectorAxes>)>,
 }
 
 #[derive(Clone, Debug)]

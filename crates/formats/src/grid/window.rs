@@ -36,6 +36,8 @@ pub struct Window {
     ranges: [[f64; 2]; 2],
     /// The samples between which that is interpolated.
     pub around: Block,
+    /// The ends of the file's own axes, if it has a single value.
+    point: Option<[[f64; 2]; 2]>,
     /// Of a partial grid: the edges of its outer cells.
     pub extent: Option<[[f64; 2]; 2]>,
 }
@@ -124,6 +126,7 @@ impl Window {
             around: [0, 1].map(|d| axes[d].around(ranges[d])),
             extent: is_partial.then(|| [0, 1].map(reach)),
             options: options.clone(),
+            point: (is_single == [true; 2]).then_some(ends),
             axes,
             description,
             placement,
@@ -131,6 +134,15 @@ impl Window {
             remarks,
             ranges,
         })
+    }
+
+    /// The placement that tells which way the file's axes point. That of a single value knows no map.
+    pub fn compass(&self) -> Placement {
+        let own = |ends| {
+            let remarks = &mut Remarks::default();
+            Placement::of(&self.path, &self.description, (ends, false), &self.options, remarks).ok()
+        };
+        self.point.and_then(own).unwrap_or_else(|| self.placement.clone())
     }
 
     /// The files hold at most `held` of the samples around the domain.

@@ -28,4 +28,4 @@ pub use hull::{Bounds, hull};
 pub use lookup::{Lookup, Lookups};
 pub use operation::Coordinate;
 pub use point::Point;
-pub use scope::{BadDefinition, Scope};
+pub use scope::{BadDefinition, FieldUse, Scope};

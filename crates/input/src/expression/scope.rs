@@ -1,14 +1,15 @@
 //! Gives names their meanings, and compiles expressions that use them.
 
 use std::collections::{BTreeMap, HashMap};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::compiled::Expression;
 use super::graph::Graph;
 use super::lexer::{at_column, is_name};
 use super::lookup::Lookups;
-use super::operation::{Constant, Coordinate, FUNCTIONS, Operation, Step};
+use super::operation::{Constant, Coordinate, Decision, FUNCTIONS, Operation, Step};
 use super::parser::{Term, parse};
+use super::tape::Tape;
 use crate::document::nearest;
 
 const COORDINATES: [(&str, Coordinate); 3] =
@@ -23,6 +24,18 @@ pub struct Scope {
     names: Arc<Names>,
     steps: Arc<[Step]>,
     fields: Lookups,
+    /// By the numbers of the fields. Its clones add to it too.
+    uses: Arc<Mutex<BTreeMap<usize, FieldUse>>>,
+}
+
+/// What the expressions that a scope has compiled do with a field.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct FieldUse {
+    /// Whether one tests it with `==` or `!=`.
+    pub is_equated: bool,
+    /// Whether one does more than compare it.
+    pub is_computed_with: bool,
 }
 
 type Names = BTreeMap<String, usize>;
@@ -93,6 +106,7 @@ impl Scope {
             names: Arc::new(names),
             steps: graph.own.into(),
             fields: Lookups::default(),
+            uses: Arc::default(),
         })
     }
 
@@ -126,7 +140,33 @@ impl Scope {
             let name = &self.variables[free];
             extra(name).ok_or_else(|| format!("`{name}` is not known here; write this without it"))
         })?;
+        self.take_uses(&tape);
         Ok(Expression { text: text.into(), tape: Arc::new(tape.bound(&self.fields)) })
+    }
+
+    fn take_uses(&self, tape: &Tape) {
+        let mut uses = self.uses.lock().unwrap_or_else(PoisonError::into_inner);
+        let operands = tape.steps.iter().flat_map(|step| {
+            step.inputs().iter().map(|&input| (tape.steps[input].operation, Some(step.operation)))
+        });
+        for (operand, operation) in operands.chain(tape.steps.last().map(|it| (it.operation, None)))
+        {
+            let Operation::Field(number) = operand else { continue };
+            let used = uses.entry(number).or_default();
+            match operation {
+                Some(Operation::Decision(Decision::Equal | Decision::Unequal)) => {
+                    used.is_equated = true
+                }
+                Some(Operation::Decision(_)) => {}
+                _ => used.is_computed_with = true,
+            }
+        }
+    }
+
+    /// What has been done so far with the field of a number.
+    pub fn use_of_field(&self, number: usize) -> FieldUse {
+        let uses = self.uses.lock().unwrap_or_else(PoisonError::into_inner);
+        uses.get(&number).copied().unwrap_or_default()
     }
 }
 

@@ -103,6 +103,26 @@ fn netcdf_layers_are_joined_in_time_and_placed_by_their_dates() {
 }
 
 #[test]
+fn running_totals_are_differenced_and_scaled_depths_stay_depths() {
+    let totals = "time (min),rain (mm)\n0,5\n2,6\n4,\n6,9\n8,1\n10,3\n";
+    for (record, keys, millimetres) in [
+        (totals, "interval = 'accumulated', fill = 0", 7.0),
+        ("time (min),rain_mm\n5,1\n10,3\n", "interval = 'ending'", 4.0),
+        ("time (min),rain (mm)\n5,1\n10,3\n", "interval = 'ending', scale = 0.002", 8.0),
+        ("time (min),rain (mm)\n5,1\n10,3\n", "interval = 'ending', scale = '1e-3/300'", 4.0),
+    ] {
+        let sandbox = yard(&format!("rain = {{ file = 'rain.csv', {keys} }}"));
+        sandbox.write("rain.csv", record);
+        assert_gains(&sandbox, "", 10.0 * millimetres, 1e-5);
+    }
+    let sandbox = yard("rain = { file = 'model.nc', interval = 'accumulated' }");
+    sandbox.write("model.nc", weather("kg m-2", 5, |layer, x| layer as f64 * x / 50.0));
+    assert_gains(&sandbox, "", 20.0, 1e-9);
+    let printed = sandbox.succeeds("gfq run case.toml --set forcing.rain.interval=ending");
+    assert!(printed.err.contains("running totals"), "{}", printed.err);
+}
+
+#[test]
 fn forcing_that_cannot_serve_is_refused() {
     for (forcing, parts) in [
         ("rain = { file = 'short.csv' }", &["short.csv", "after = "][..]),
@@ -111,6 +131,9 @@ fn forcing_that_cannot_serve_is_refused() {
         ("rain = { file = 'amounts.csv' }", &["interval"]),
         ("wind = { u = { file = 'short.nc', after = 0 } }", &["mm h-1"]),
         ("rain = { file = 'gap.csv', interval = 'ending' }", &["gap.csv:3", "fill"]),
+        ("rain = { file = 'amounts.csv', interval = 'ending', scale = 1 }", &["depths", "0.001"]),
+        ("rain = { file = 'short.csv', outside = 0 }", &["remove `outside`"]),
+        ("pressure = { file = 'short.csv', interval = 'accumulated' }", &["no rain"]),
         ("wind = 20", &["u = 20"]),
         ("infiltration = '1e-6*(x - 50)'", &["zero or more"]),
         ("inflows = [{ where = 'x > 200', value = 1 }]", &["nowhere"]),
@@ -128,7 +151,8 @@ fn forcing_that_cannot_serve_is_refused() {
     sandbox
         .write("radar.nc", weather("mm/h", 3, |layer, _| if layer == 2 { f64::NAN } else { 9.0 }));
     sandbox.complains(2, "gfq run case.toml", &["layer 3", "fill"]);
-    assert!(sandbox.path("out/checkpoint.gfq").exists());
+    assert!(!sandbox.path("out/final.csv").exists(), "the run should not have started");
+    sandbox.runs_cleanly("--set time.end=200");
 }
 
 #[test]
@@ -138,6 +162,9 @@ fn a_likely_wrong_unit_gives_a_warning() {
             yard(forcing).succeeds("gfq run case.toml --set time.end=0.01 --set initial.depth=1");
         assert!(printed.err.contains(unit), "{}", printed.err);
     }
+    let sandbox = yard("rain = { file = 'radar.nc' }");
+    sandbox.write("radar.nc", weather("", 3, |layer, _| if layer == 2 { 0.002 } else { 0.0 }));
+    assert!(sandbox.succeeds("gfq run case.toml").err.contains("mm/h"));
 }
 
 #[test]

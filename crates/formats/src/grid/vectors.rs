@@ -1,0 +1,23 @@
+//! The axes along which a grid gives the parts of a vector, such as a wind.
+
+use super::description::VectorAxes;
+use super::surface::Grid;
+
+impl Grid {
+    /// If it holds a part of a vector: the unit vectors of the first and the second part at a place, in the domain's axes.
+    ///
+    /// They are east and north if the file says so, and else its own x and y. None if no map system tells.
+    pub fn vector_axes(&self, x: f64, y: f64) -> Option<[[f64; 2]; 2]> {
+        let (placement, stated) = self.vectors.as_ref()?;
+        let directions = placement.directions([x, y]);
+        if *stated == Some(VectorAxes::Earth) { directions.earth } else { directions.file }
+    }
+
+    /// The angle in radians by which [`Grid::vector_axes`] is wrong if a file that does not say so means east and north.
+    pub fn vector_doubt(&self, x: f64, y: f64) -> f64 {
+        let Some((placement, None)) = &self.vectors else { return 0.0 };
+        let directions = placement.directions([x, y]);
+        let [a, b] = directions.file.map_or([1.0, 0.0], |axes| axes[0]);
+        directions.earth.map_or(0.0, |[[c, d], _]| libm::atan2(a * d - b * c, a * c + b * d).abs())
+    }
+}
