@@ -81,6 +81,11 @@ impl Stations {
         &self.remarks.notes
     }
 
+    /// Why the places may be wrong.
+    pub fn doubts(&self) -> &[String] {
+        &self.remarks.doubts
+    }
+
     /// The system that the file states, if its coordinates were taken for the domain's.
     pub fn system(&self) -> Option<&System> {
         self.remarks.system.as_ref()

@@ -51,6 +51,8 @@ impl Sampled for Field {
                     .take_while(|&x| x <= end)
                     .collect()
             }
+            // Classes are never averaged.
+            Source::Grid(grid) if grid.has_classes() => Vec::new(),
             Source::Grid(grid) => within(grid.axes()[axis as usize], [start, end]),
             Source::Array(array) => within(array.places(axis), [start, end]),
             Source::Curve(_) | Source::Formula(_) | Source::Polygons(_) => Vec::new(),
@@ -108,7 +110,10 @@ impl Lookup for Field {
     }
 
     fn grid_lines(&self, axis: usize, span: [f64; 2]) -> Vec<f64> {
-        self.samples_within([Axis::X, Axis::Y][axis], span)
+        match self.grid() {
+            Some(grid) => within(grid.axes()[axis], span),
+            None => self.samples_within([Axis::X, Axis::Y][axis], span),
+        }
     }
 }
 

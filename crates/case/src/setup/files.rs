@@ -1,6 +1,6 @@
 //! The files that a key names, in a form that the readers take.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use gfq_formats::foreign::{self, Readable};
 use gfq_formats::grid::GridOptions;
@@ -29,9 +29,12 @@ impl Files {
         Ok(Self { given, paths: readable.iter().map(|it| it.path().into()).collect(), readable })
     }
 
-    /// The file under whose name messages speak of all.
-    pub fn name(&self) -> &Path {
-        &self.given[0]
+    /// What messages call them.
+    pub fn name(&self) -> PathBuf {
+        match self.given.len() - 1 {
+            0 => self.given[0].clone(),
+            more => format!("{} and {more} more", self.given[0].display()).into(),
+        }
     }
 
     /// What a reader found, or its error with the user's own name of the file.

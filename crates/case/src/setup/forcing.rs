@@ -272,7 +272,7 @@ impl<'a> Reader<'a, '_> {
         let is_weather = matches!(role, Role::Rain | Role::Wind | Role::Pressure);
         if is_weather && files.paths.len() > 1 && !has_polygons {
             return Err(Error::input(format_args!(
-                "{} and the other files state no times that follow each other; give NetCDF or GRIB that does, or one file",
+                "{} state no times that follow each other; give NetCDF or GRIB that does, or one file",
                 files.name().display()
             )));
         }

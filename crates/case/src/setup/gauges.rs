@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
+use gfq_formats::grid::GridOptions;
 use gfq_formats::stations::Stations;
 use gfq_input::{Error, Result};
 use gfq_shallow_water::{Axis, Mesh, Simulation, Site};
@@ -132,8 +133,10 @@ fn add_file(
     loader: &mut Loader,
 ) -> Result<()> {
     let (path, plane) = (&table.file.path, loader.plane(table.crs.as_ref()));
-    let stations =
-        Stations::read(path, plane.as_ref(), [table.name.as_ref(), table.observed.as_ref()])?;
+    let files = loader.open(vec![path.clone()], &GridOptions::default())?;
+    let columns = [table.name.as_ref(), table.observed.as_ref()];
+    let stations = files.checked(Stations::read(&files.paths[0], plane.as_ref(), columns))?;
+    stations.doubts().iter().for_each(|doubt| loader.doubt(path, doubt));
     let letters = |name: &str| Vec::from_iter(name.bytes().map(f64::from));
     let numbers = stations.all.iter().flat_map(|it| it.place.into_iter().chain(letters(&it.name)));
     loader.remember(key, path, numbers, stations.notes());

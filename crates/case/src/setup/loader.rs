@@ -171,7 +171,7 @@ impl<'a> Loader<'a> {
             let polygons =
                 files.checked(Polygons::read(paths, &self.grid_options(file, meaning)?))?;
             self.remember_all(key, &files, polygons.numbers(), polygons.notes());
-            self.add_doubts(files.name(), polygons.doubts(), polygons.system())?;
+            self.add_doubts(&files.name(), polygons.doubts(), polygons.system())?;
             return Ok(Source::Polygons(Arc::new(polygons)));
         }
         let is_grid = || files.checked(grid::is_grid(path, column.as_ref(), domain.y.is_some()));
@@ -203,8 +203,8 @@ impl<'a> Loader<'a> {
     /// Translates those that need it, as far as `options` ask.
     pub fn open(&mut self, given: Vec<PathBuf>, options: &GridOptions) -> Result<Files> {
         let files = Files::open(given, options)?;
-        files.notes().iter().for_each(|note| self.note(files.name(), note));
-        files.doubts().iter().for_each(|doubt| self.doubt(files.name(), doubt));
+        files.notes().iter().for_each(|note| self.note(&files.name(), note));
+        files.doubts().iter().for_each(|doubt| self.doubt(&files.name(), doubt));
         self.inputs.open.push(files.clone());
         Ok(files)
     }
@@ -229,7 +229,7 @@ impl<'a> Loader<'a> {
             grid = read(&options)?;
         }
         self.remember_all(key, files, grid.numbers(), grid.notes());
-        self.add_doubts(files.name(), grid.doubts(), grid.system())?;
+        self.add_doubts(&files.name(), grid.doubts(), grid.system())?;
         Ok(Source::Grid(Arc::new(grid)))
     }
 
@@ -310,8 +310,9 @@ impl<'a> Loader<'a> {
         numbers: impl Iterator<Item = f64>,
         notes: &[String],
     ) {
-        self.remember(key, files.name(), numbers, notes);
+        self.remember(key, &files.given[0], numbers, &[]);
         self.inputs.paths.extend(files.given[1..].iter().map(|path| (key.into(), path.clone())));
+        notes.iter().for_each(|note| self.note(&files.name(), note));
     }
 
     /// Says what was converted or assumed.

@@ -215,12 +215,16 @@ impl Clock {
 
 fn unit(path: &Path, times: &NcVariable) -> Result<f64> {
     let (name, (unit, _)) = (&times.name, unit_and_origin(times));
-    match Unit::parse(&unit).filter(|unit| unit.measures(Quantity::Duration)) {
+    // More words, as in CDO's "day as %Y%m%d.%f", change what the numbers mean.
+    let found = Unit::parse_as(&unit, Quantity::Duration).filter(|_| !unit.contains(' '));
+    match found.filter(|unit| unit.measures(Quantity::Duration)) {
         Some(unit) => Ok(unit.factor),
         None if unit.is_empty() => Ok(1.0),
         None => Err(invalid(
             path,
-            format!("{name} is in {unit:?}; convert it to seconds, hours or days"),
+            format!(
+                "{name} is in {unit:?}; convert it to seconds, hours or days since a date, as with `cdo -r copy`"
+            ),
         )),
     }
 }
