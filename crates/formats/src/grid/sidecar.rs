@@ -76,6 +76,7 @@ pub fn complete(
             "Scale" => packing[0] = Some(number(&path, "scale", text)?),
             "Offset" => packing[1] = Some(number(&path, "offset", text)?),
             "UnitType" => description.take_item(name, text),
+            "ColorTable" | "CategoryNames" => description.has_classes = true,
             "MDI" if is_of_band => description.take_item(node.attribute("key").unwrap_or(""), text),
             _ => {}
         }
