@@ -3,6 +3,7 @@
 It needs gfq on the path. GFQ_REPEAT multiplies the number of seeds.
 """
 
+import itertools
 import json
 import os
 import random
@@ -30,7 +31,15 @@ output.picture = false
 """
 # Spellings of units, with the millimetres, or the millimetres an hour, in each.
 AMOUNTS = {"mm": 1, "m": 1000, "kg m-2": 1, "kg/m^2": 1, "cm": 10, "inches": 25.4, "millimetres": 1}
-RATES = {"mm/h": 1, "mm hr-1": 1, "kg m-2 s-1": 3600, "kg m**-2 s**-1": 3600, "m s-1": 3.6e6, "mm/day": 1 / 24, "in/hr": 25.4}
+RATES = {
+    "mm/h": 1,
+    "mm hr-1": 1,
+    "kg m-2 s-1": 3600,
+    "kg m**-2 s**-1": 3600,
+    "m s-1": 3.6e6,
+    "mm/day": 1 / 24,
+    "in/hr": 25.4,
+}
 
 
 @pytest.fixture(autouse=True)
@@ -107,7 +116,7 @@ def test_rain_from_xarray(seed):
 
     cuts = [0, *sorted(rng.sample(range(1, 60), rng.choice([0, 2, 59]))), 60]
     names = rng.sample(range(100), len(cuts))
-    for name, start, end in zip(names, cuts, cuts[1:]):
+    for name, start, end in zip(names, cuts, cuts[1:], strict=False):
         part = data.isel({clock: slice(start, end)})
         part.to_netcdf(f"rain-{name}.nc", format=form, encoding=encoding)
     keys = 'file = "rain-*.nc"' + (f', interval = "{interval[kind]}"' if kind in interval else "")
@@ -139,7 +148,9 @@ def test_rain_from_pandas(seed):
     is_total = unit in AMOUNTS and rng.random() < 0.3
     is_usual = rng.random() < 0.6
     joined = unit.replace("/", rng.choice(["_", "_per_"])).replace(" ", "_")
-    usual = [f"rain ({unit})", f"Rain [{unit}]"] + [f"rain_{joined}"] * (unit in ["mm", "cm", "mm/h", "mm/day", "in/hr"])
+    usual = [f"rain ({unit})", f"Rain [{unit}]"] + [f"rain_{joined}"] * (
+        unit in ["mm", "cm", "mm/h", "mm/day", "in/hr"]
+    )
     header = rng.choice(usual if is_usual else [f"rain_{joined}", f"precip {unit}", f"P, {unit}", f"rain in {unit}"])
     index = pd.DatetimeIndex(DAY + (np.arange(60) + 1) * HOUR, name=rng.choice(["time", "Date", "datetime"]))
     if rng.random() < 0.5:
@@ -161,7 +172,9 @@ def test_winds_are_turned(seed):
     there = pyproj.Geod(ellps="WGS84").fwd(*here, 60, 10)[:2]
 
     def course(system):
-        start, end = map(np.array, pyproj.Transformer.from_crs("EPSG:4326", system, always_xy=True).itransform([here, there]))
+        start, end = map(
+            np.array, pyproj.Transformer.from_crs("EPSG:4326", system, always_xy=True).itransform([here, there])
+        )
         return start, np.arctan2(*(end - start)[::-1])
 
     is_earth = own.is_geographic or seed % 8 < 4
@@ -169,10 +182,12 @@ def test_winds_are_turned(seed):
     angle = np.radians(30) if is_earth else angle
     names, axes = (["eastward_wind", "northward_wind"] if is_earth else ["x_wind", "y_wind"]), own.cs_to_cf()
     axes.sort(key=lambda it: it["axis"])
-    coords = {name: (name, at + np.array([-reach, reach]), said) for name, at, said in zip("xy", middle, axes)}
+    coords = {
+        name: (name, at + np.array([-reach, reach]), said) for name, at, said in zip("xy", middle, axes, strict=False)
+    }
     parts = {
         key: (["time", "y", "x"], np.full((2, 2, 2), 20 * part(angle)), {"standard_name": name, "grid_mapping": "crs"})
-        for key, name, part in zip("uv", names, [np.cos, np.sin])
+        for key, name, part in zip("uv", names, [np.cos, np.sin], strict=False)
     }
     data = xarray.Dataset(parts | {"crs": ((), 0, own.to_cf())}, coords | {"time": [DAY, DAY + HOUR]})
     (data if rng.random() < 0.7 else data.isel(time=0)).to_netcdf("wind.nc")
@@ -190,12 +205,14 @@ def test_tiles_and_classes_from_rasterio(seed):
     driver, ending = ("GTiff", "tif") if way == "palette" or rng.random() < 0.6 else ("AAIGrid", "asc")
     kind = "uint8" if way == "palette" else rng.choice(["uint8", "int16", "float32"])
     columns, rows = ([0, *rng.sample(range(2, 7), rng.randrange(2)), 8] for _ in "xy")
-    for left, right in zip(columns, columns[1:]):
-        for top, bottom in zip(rows, rows[1:]):
+    for left, right in itertools.pairwise(columns):
+        for top, bottom in itertools.pairwise(rows):
             part = codes[top:bottom, left:right].astype(kind)
             place = from_origin(WEST + 10 * left, SOUTH + 80 - 10 * top, 10, 10)
             layout = {"width": right - left, "height": bottom - top, "count": 1, "dtype": kind}
-            with rasterio.open(f"{left}-{top}.{ending}", "w", driver, crs="EPSG:32632", transform=place, **layout) as it:
+            with rasterio.open(
+                f"{left}-{top}.{ending}", "w", driver, crs="EPSG:32632", transform=place, **layout
+            ) as it:
                 it.write(part, 1)
                 if way == "palette":
                     it.write_colormap(1, dict.fromkeys(values, (10, 20, 30)))
