@@ -58,7 +58,10 @@ impl Calendar {
 
     /// Likewise, to the date that follows "since" in a unit. `zone` applies unless it states one.
     pub fn seconds_to_origin(self, text: &str, zone: &Zone) -> Option<f64> {
-        let (usual, utc) = (Date::parse(text, zone).map(|date| date.to_string()), Zone::UTC);
+        // The year of "0001-01-01" is 1, where a table's would be 2001.
+        let is_ancient = split_day(text).is_some_and(|([year, ..], _)| year < 100);
+        let usual = Date::parse(text, zone).ok().filter(|_| !is_ancient);
+        let (usual, utc) = (usual.map(|date| date.to_string()), Zone::UTC);
         let (text, zone) = usual.as_ref().map_or((text, zone), |in_utc| (in_utc, &utc));
         let (date, rest) = split_day(text)?;
         // CF allows an hour of one digit, and an offset without its sign, as in "0 0:00".
