@@ -61,7 +61,9 @@ pub fn read(text: &str) -> Option<(System, Stated)> {
         ("UTM", Some(unit)) if (1.0..=60.0).contains(&zone.abs()) => {
             let is_southern = zone < 0.0 || name == "GDA94" || shifts[1] == 1e7;
             let north = if is_southern && shifts[1] == 0.0 { 1e7 } else { shifts[1] * unit };
-            terms.set_zone(zone.abs(), [5e5 + shifts[0] * unit, north]);
+            // Some files restate the false easting and northing of UTM itself.
+            let east = Some(shifts[0] * unit).filter(|it| (it - 5e5).abs() > 0.01).unwrap_or(0.0);
+            terms.set_zone(zone.abs(), [5e5 + east, north]);
             terms.set_unit(unit);
             let datum = clues.globe().map_or(6326, |it| it.datum_code);
             let first = ZONE_CODES.iter().find(|it| it.0 == (datum, is_southern));

@@ -149,6 +149,8 @@ fn arc_info_gives_the_datum_and_the_shifts() {
     assert_same(&read("Projection GEOGRAPHIC, Datum ED50, Units DD"), "EPSG:4230", [9.0, 45.0]);
     assert_eq!(read("Projection UTM, Zone 10, Datum NAD83").code(), Some(26_910));
     assert_eq!(read("Projection UTM, Zone 56, Datum WGS84, Yshift 1e7").code(), Some(32_756));
+    let restated = read("Projection UTM, Zone 56, Datum WGS84, Xshift 500000, Yshift 10000000");
+    assert_same(&restated, "EPSG:32756", [382_300.0, 6_354_400.0]);
     let moved = read("Projection UTM, Zone 34, Datum WGS84, Xshift 100, Yshift -4000000");
     assert_same(&moved, "+proj=tmerc +lon_0=21 +k=0.9996 +x_0=500100 +y_0=-4e6", ATHENS);
     assert_lacks(&read("Projection UTM, Zone 34, Spheroid CLARKE1866"), "names no datum");
