@@ -32,7 +32,7 @@ pub struct Scope {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct FieldUse {
-    /// Whether one tests it with `==` or `!=`.
+    /// Whether one tests it, or a number computed from it, with `==` or `!=`.
     pub is_equated: bool,
     /// Whether one does more than compare it.
     pub is_computed_with: bool,
@@ -153,13 +153,24 @@ impl Scope {
         {
             let Operation::Field(number) = operand else { continue };
             let used = uses.entry(number).or_default();
-            match operation {
-                Some(Operation::Decision(Decision::Equal | Decision::Unequal)) => {
-                    used.is_equated = true
+            used.is_computed_with |=
+                !matches!(operation, Some(Operation::Decision(it)) if it != Decision::Floor);
+        }
+        // A test reaches back through arithmetic, as in `floor(cover/10) == 1`.
+        let mut is_equated = vec![false; tape.steps.len()];
+        for (k, step) in tape.steps.iter().enumerate().rev() {
+            let passes_on = match step.operation {
+                Operation::Decision(Decision::Equal | Decision::Unequal) => true,
+                Operation::Unary(_)
+                | Operation::Binary(_)
+                | Operation::Decision(Decision::Floor) => is_equated[k],
+                Operation::Field(number) => {
+                    uses.entry(number).or_default().is_equated |= is_equated[k];
+                    false
                 }
-                Some(Operation::Decision(_)) => {}
-                _ => used.is_computed_with = true,
-            }
+                _ => false,
+            };
+            step.inputs().iter().for_each(|&input| is_equated[input] |= passes_on);
         }
     }
 
