@@ -38,6 +38,11 @@ pub fn choose(table: &Table, options: &CurveOptions) -> Result<(Argument, usize)
         only(table.headed(Heading::is_of_usgs), taken)
             .or_else(|| only(table.called(&VALUE_NAMES), taken))
     };
+    let only_numbers = |taken: &[usize]| {
+        let has_numbers =
+            |&index: &usize| table.numbers_or_nan(index).iter().any(|it| !it.is_nan());
+        only(occupied.iter().copied().filter(has_numbers).collect(), taken)
+    };
 
     // Beside a column of elapsed times, dates are only a remark.
     let elapsed = only(table.called(&ARGUMENT_NAMES), chosen_value.as_slice());
@@ -48,9 +53,7 @@ pub fn choose(table: &Table, options: &CurveOptions) -> Result<(Argument, usize)
         options.is_over_time && (chosen_argument.is_some() || !elapsed.is_some_and(is_rival))
     });
     if let Some(dates) = dates {
-        let mut numeric = occupied.clone();
-        numeric.retain(|&index| table.numbers_or_nan(index).iter().any(|it| !it.is_nan()));
-        let value = chosen_value.or(only(numeric, &dates.all())).or(named_value(&dates.all()));
+        let value = chosen_value.or(only_numbers(&dates.all())).or(named_value(&dates.all()));
         return Ok((Argument::Dates(dates), value.ok_or_else(ask_for_value)?));
     }
 
@@ -68,6 +71,7 @@ pub fn choose(table: &Table, options: &CurveOptions) -> Result<(Argument, usize)
     let value = chosen_value
         .or_else(|| first_besides(argument).filter(|_| is_pair))
         .or_else(|| named_value(argument.as_slice()).filter(|_| !has_y))
+        .or_else(|| only_numbers(&[argument?]).filter(|_| !has_y))
         .ok_or_else(ask_for_value)?;
     let argument = argument.filter(|&argument| argument != value).ok_or_else(|| {
         table.ask(match options.is_over_time {

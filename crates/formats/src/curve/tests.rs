@@ -26,6 +26,8 @@ fn obvious_names_choose_the_columns() {
     for text in ["0,5,7\n1,6,8", "t,g1,g2\n0,5,7\n1,6,8", "x,y,z\n0,5,7\n1,6,8"] {
         assert_refused(read(text), "with `column`");
     }
+    let remarked = read("time_h,rain_mm,Remarks\n0,5,dry\n1,6,\n").unwrap();
+    assert_eq!(remarked.points().last().map(|it| it[0]), Some(3600.0));
     assert_refused(read("id,place,bed\n0,5,7\n1,6,8"), "with `x_column`");
     assert_refused(read("x (leagues),bed\n0,5\n1,6"), "column 1 is in \"leagues\"");
 }
