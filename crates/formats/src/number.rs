@@ -105,6 +105,14 @@ impl DecimalMarks {
     }
 }
 
+/// Numbers that often mark missing values.
+pub const USUAL_MARKERS: [f64; 5] = [-9999.0, -32_767.0, -32_768.0, -99_999.0, -999_999.0];
+
+/// The warning for one of them that the file does not declare.
+pub fn marker_doubt(marker: f64) -> String {
+    format!("{marker} is taken for a value; if it marks gaps, give missing = {marker}")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

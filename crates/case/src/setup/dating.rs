@@ -13,6 +13,12 @@ pub fn shown(curve: &Curve, time: f64) -> String {
     date.map_or((time / curve.argument_unit()).to_string(), |it| format!("\"{it}\""))
 }
 
+/// An argument of a dated curve at which it is 00 UTC.
+pub fn midnight(curve: &Curve) -> Option<f64> {
+    let epoch: Date = "1970-01-01".parse().ok()?;
+    Some(epoch.seconds_since(curve.dating()?.origin) % 86_400.0)
+}
+
 pub fn refuse(file: &SeriesFile, cause: impl std::fmt::Display) -> Error {
     Error::input(format_args!("{} {cause}", file.file.path.display()))
 }
@@ -57,6 +63,7 @@ fn check_zones(start: &WrittenDate, dating: &Dating, file: &SeriesFile) -> Resul
 pub fn start_of(curve: &Curve, file: &SeriesFile, loader: &mut Loader) -> Result<f64> {
     let path = &file.file.path;
     curve.notes().iter().for_each(|note| loader.note(path, note));
+    curve.doubts().iter().for_each(|doubt| loader.doubt(path, doubt));
     let own =
         file.start.as_ref().map(|start| argument_at("start", start, curve, file)).transpose()?;
     let Some(dating) = curve.dating() else { return Ok(own.unwrap_or(0.0)) };

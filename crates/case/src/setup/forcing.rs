@@ -11,7 +11,7 @@ use gfq_shallow_water::{Axis, Drive, Forcing, Inflow, Mesh, Signal, Site};
 use super::cover;
 use super::field::{Field, Source};
 use super::files::{refuse_keys, with_source};
-use super::frames::Weather;
+use super::frames::{self, Weather};
 use super::loader::Loader;
 use super::series::{self, Series};
 use super::signal::{self, Side};
@@ -25,7 +25,7 @@ const PROBES: usize = 16;
 /// In m/s. No sky gives these, and a figure in mm/h does. An expression may stand for a test of the
 /// scheme, while a file holds weather.
 const ABSURD_RAIN: f64 = 0.1;
-const ABSURD_RAIN_IN_FILE: f64 = 1e-3;
+const ABSURD_RAIN_IN_FILE: f64 = 2e-4;
 /// Air pressures as they read in hectopascals.
 const IN_HECTOPASCALS: RangeInclusive<f64> = 850.0..=1090.0;
 
@@ -228,6 +228,10 @@ impl<'a> Reader<'a, '_> {
             || files.checked(polygons::holds_polygons(&files.paths[0], false))?;
         let is_placed = has_polygons || file.x_column.is_some() || file.is_scattered;
         let layers = if is_placed { None } else { series::layers(record, &files, self.loader)? };
+        let (layers, single) = match layers {
+            Some(it) if !frames::is_record(&it, record, role.quantity()) => (None, Some(it)),
+            layers => (layers, None),
+        };
         let is_series = match &layers {
             // A wind at one point still has its own north.
             Some(layers) => layers.is_point() && !(role == Role::Wind && mesh.is_planar()),
@@ -259,6 +263,10 @@ impl<'a> Reader<'a, '_> {
             self.is_steady = false;
             return Ok(Some(Part { drive, gridded: Some(Gridded::Weather(weather)), largest }));
         }
+        if role.quantity() == Quantity::Rain && !has_polygons {
+            frames::check_steady_rain((file, record), &files, self.loader)?;
+        }
+        single.iter().for_each(|it| frames::remark_on_single(it, &files, self.loader));
         let unused = [
             ("time_column", record.time_column.is_some()),
             ("after", record.after.is_some()),

@@ -2,8 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use gfq_formats::Quantity;
-use gfq_formats::grid::{Grid, GridOptions, Grids, Layers};
+use gfq_formats::grid::{Grid, GridOptions, Grids, Layers, Statistic};
+use gfq_formats::{Meaning, Quantity};
 use gfq_input::{Error, Place, Result};
 use gfq_shallow_water::{Frames, Mesh};
 
@@ -15,6 +15,7 @@ use super::record::{Record, Values};
 use super::series::Series;
 use crate::case::{After, FieldFile, Interval, Positive, SeriesFile};
 
+const DAY: f64 = 86_400.0;
 /// Stands for the number that follows the record.
 const AFTERWARDS: usize = usize::MAX;
 /// A layer is checked at no more places than this along each side.
@@ -47,6 +48,46 @@ fn probes(grid: &Grid, options: &GridOptions) -> Vec<[f64; 2]> {
     ys.iter().flat_map(|&y| xs.iter().map(move |&x| [x, y])).collect()
 }
 
+fn factor(file: &FieldFile) -> f64 {
+    file.scale.unwrap_or(1.0) * if file.positive == Some(Positive::Down) { -1.0 } else { 1.0 }
+}
+
+/// Whether layers are a record over time. A single one is, if its bounds apply.
+pub fn is_record(layers: &Layers, record: &SeriesFile, quantity: Quantity) -> bool {
+    let is_rain = quantity == Quantity::Rain && layers.statistic() != Statistic::Point;
+    let is_bounded = layers.bounds().is_some_and(|all| all.iter().all(|[start, end]| start < end));
+    layers.times().points().len() > 1 || is_bounded && (is_rain || record.interval.is_some())
+}
+
+/// Says that a file of one time holds at all times, and warns if the run is on other days.
+pub fn remark_on_single(layers: &Layers, files: &Files, loader: &mut Loader) {
+    let times = layers.times();
+    let Some(date) = times.dating().and_then(|it| it.origin.after(times.range()[0])) else {
+        return;
+    };
+    let remark = format!("it has one time, {date}, and is taken to hold throughout the run");
+    let near = -DAY..=loader.case.time.end.unwrap_or(0.0) + DAY;
+    match loader.inputs.setting.start.filter(|&start| !near.contains(&date.seconds_since(start))) {
+        Some(start) => loader.doubt(&files.name(), &format!("{remark}, which starts at {start}")),
+        None => loader.note(&files.name(), &remark),
+    }
+}
+
+/// Refuses a map of depths of rain that does not change in time, unless `scale` makes rates of them.
+pub fn check_steady_rain(
+    (file, record): (&FieldFile, &SeriesFile),
+    files: &Files,
+    loader: &Loader,
+) -> Result<()> {
+    let Ok(options) = loader.grid_options(file, Meaning::default()) else { return Ok(()) };
+    let read = |meaning| {
+        let mut options = options;
+        options.meaning = meaning;
+        files.checked(Grid::read_tiles(&files.paths, &options)).map(drop)
+    };
+    Values::check_steady(record, read)
+}
+
 impl Weather {
     /// Checks every layer that the run needs.
     pub fn open(
@@ -68,7 +109,7 @@ impl Weather {
         let unfilled = (is_total && file.fill.is_some()).then(|| layers.grids(unfilled));
         let depths = |row: usize| {
             let grid = unfilled.as_ref().unwrap_or(&grids).read(row)?;
-            let depth = |[x, y]: [f64; 2]| file.scale.unwrap_or(1.0) * grid.at(x, y);
+            let depth = |[x, y]: [f64; 2]| factor(file) * grid.at(x, y);
             let depths = Vec::from_iter(probes(&grid, &options).into_iter().map(depth));
             // Next to a missing sample there is no value, though `fill` will give one.
             let is_filled = |it: &Grid| {
@@ -155,7 +196,6 @@ impl Weather {
         let (step, file) = (self.steps.get(&number).unwrap_or(&instant), &self.file);
         let earlier = step.earlier.map(&mut read).transpose()?;
         let own = step.row.map(read).transpose()?;
-        let sign = if file.positive == Some(Positive::Down) { -1.0 } else { 1.0 };
         let value = |[x, y]: [f64; 2]| {
             if let Some(outside) =
                 file.outside.filter(|_| own.as_ref().is_some_and(|it| !it.covers(x, y)))
@@ -164,7 +204,7 @@ impl Weather {
             }
             let at = |grid: &Option<Grid>| grid.as_ref().map(|grid| grid.at(x, y));
             let values = [at(&own).or(file.fill), at(&earlier)].map(|it| it.unwrap_or(0.0));
-            sign * file.scale.unwrap_or(1.0) * step.rate(values) + file.offset
+            step.rate(values, factor(file)) + file.offset
         };
         Ok(places.map(value).collect())
     }

@@ -4,6 +4,8 @@ use crate::case::Interval;
 
 /// Bounds that differ by less than this fraction of an interval were rounded, and are the same time.
 const ROUNDING: f64 = 1e-3;
+/// A step is a gap if it is so many times as long as the usual one and its neighbours, or as the usual one alone.
+const GAP: [f64; 2] = [1.9, 6.5];
 
 /// An interval, in which the rate is (w₀ v₀ − w₁ v₁) / divisor, with v₀ and v₁ the values of two rows.
 #[derive(Clone, Debug, PartialEq)]
@@ -13,6 +15,8 @@ pub struct Step {
     pub row: Option<usize>,
     /// The row that counts from the same start, and ends where this step begins.
     pub earlier: Option<usize>,
+    /// Whether it is from a running total of rain, which gives no rate below zero.
+    pub is_total: bool,
     weights: [f64; 2],
     divisor: f64,
 }
@@ -21,12 +25,13 @@ impl Step {
     /// One in which a row's value is the rate, or else the amount.
     pub fn new(ends: [f64; 2], row: Option<usize>, is_amount: bool) -> Self {
         let divisor = if is_amount { ends[1] - ends[0] } else { 1.0 };
-        Self { ends, row, earlier: None, weights: [1.0; 2], divisor }
+        Self { ends, row, earlier: None, is_total: false, weights: [1.0; 2], divisor }
     }
 
-    /// Without an earlier row, its value is given as 0.
-    pub fn rate(&self, [own, earlier]: [f64; 2]) -> f64 {
-        (self.weights[0] * own - self.weights[1] * earlier) / self.divisor
+    /// The rate times `factor`. Without an earlier row, its value is given as 0.
+    pub fn rate(&self, [own, earlier]: [f64; 2], factor: f64) -> f64 {
+        let rate = factor * ((self.weights[0] * own - self.weights[1] * earlier) / self.divisor);
+        if self.is_total && rate < 0.0 { 0.0 } else { rate }
     }
 }
 
@@ -46,6 +51,7 @@ pub fn of_totals(times: &[f64], rows: &[usize], is_reset: impl Fn(usize) -> bool
     let pairs = rows.windows(2).filter(|pair| times[pair[0]] < times[pair[1]]);
     let step = |pair: &[usize]| Step {
         earlier: Some(pair[0]).filter(|_| !is_reset(pair[1])),
+        is_total: true,
         ..Step::new([times[pair[0]], times[pair[1]]], Some(pair[1]), true)
     };
     pairs.map(step).collect()
@@ -82,6 +88,23 @@ pub fn of_bounds(bounds: &[[f64; 2]], is_amount: bool) -> Result<Vec<Step>, f64>
     Ok(steps)
 }
 
+/// The steps within `span` that are far longer than is usual, and the usual length.
+///
+/// A forecast goes on in longer steps after some days, so a step like its neighbour must be longer still.
+pub fn gaps(times: &[f64], [start, end]: [f64; 2]) -> (Vec<[f64; 2]>, f64) {
+    let steps = Vec::from_iter(times.array_windows().copied().filter(|[a, b]| a < b));
+    let length = |k: usize| steps.get(k).map_or(0.0, |[a, b]| b - a);
+    let mut lengths = Vec::from_iter((0..steps.len()).map(length));
+    lengths.sort_by(f64::total_cmp);
+    let usual = lengths.get(lengths.len().saturating_sub(1) / 2).copied().unwrap_or(0.0);
+    let is_gap = |&k: &usize| {
+        let beside = length(k.wrapping_sub(1)).max(length(k + 1));
+        length(k) > GAP[0] * usual.max(beside) || length(k) > GAP[1] * usual
+    };
+    let within = (0..steps.len()).filter(|&k| steps[k][0] < end && start < steps[k][1]);
+    (within.filter(is_gap).map(|k| steps[k]).collect(), usual)
+}
+
 /// The points of a curve that has one value in each step.
 pub fn points(steps: &[Step], value: impl Fn(&Step) -> f64) -> Vec<[f64; 2]> {
     steps.iter().flat_map(|step| step.ends.map(|end| [end, value(step)])).collect()
@@ -98,7 +121,7 @@ mod tests {
             [
                 step.ends[0],
                 step.ends[1],
-                step.rate([own, step.earlier.map_or(0.0, |it| values[it])]),
+                step.rate([own, step.earlier.map_or(0.0, |it| values[it])], 1.0),
             ]
         };
         of_bounds(bounds, is_amount).unwrap().iter().map(rate).collect()
@@ -110,6 +133,14 @@ mod tests {
         let right = [[0.0, 2.0, 3.0], [2.0, 6.0, 1.5], [6.0, 8.0, 0.5], [8.0, 12.0, 2.0]];
         assert_eq!(rates(&bounds, &[0.0, 6.0, 12.0, 1.0, 9.0], true), right);
         assert_eq!(rates(&bounds, &[0.0, 3.0, 2.0, 0.5, 1.5], false), right);
+    }
+
+    #[test]
+    fn a_missing_time_is_a_gap_but_a_slower_pace_is_not() {
+        let all = [f64::MIN, f64::MAX];
+        assert_eq!(gaps(&[0.0, 1.0, 2.0, 4.0, 5.0], all), (vec![[2.0, 4.0]], 1.0));
+        assert!(gaps(&[0.0, 1.0, 2.0, 4.0, 5.0], [0.0, 2.0]).0.is_empty());
+        assert!(gaps(&[0.0, 1.0, 2.0, 3.0, 6.0, 9.0], all).0.is_empty());
     }
 
     #[test]

@@ -37,7 +37,7 @@ fn options(file: &SeriesFile, meaning: Meaning) -> CurveOptions {
     options
 }
 
-/// The layers of NetCDF files that have several times.
+/// The layers of NetCDF files that have times.
 pub fn layers(file: &SeriesFile, files: &Files, loader: &Loader) -> Result<Option<Layers>> {
     let name = |column: &Option<Column>| match column {
         Some(Column::Name(name)) => Some(name.clone()),
@@ -45,6 +45,7 @@ pub fn layers(file: &SeriesFile, files: &Files, loader: &Loader) -> Result<Optio
     };
     let mut options = LayerOptions::default();
     options.variable = name(&file.column).or(file.variable.clone());
+    (options.may_be_single, options.is_scaled) = (true, file.scale.is_some());
     options.times = name(&file.time_column);
     options.zone = file.zone.clone().map(|(zone, _)| zone);
     options.anchor = match &file.start {
@@ -80,6 +81,11 @@ impl Source {
         if layers.is_none() && files.paths.len() > 1 {
             return Err(refuse(file, "is one of several tables; join them into one series"));
         }
+        if let Some((layers, plane)) =
+            layers.as_ref().filter(|it| it.is_point()).zip(loader.plane(None))
+        {
+            layers.doubts_of_place(&plane).iter().for_each(|it| loader.doubt(&files.name(), it));
+        }
         Ok(Self { files, layers })
     }
 
@@ -111,9 +117,10 @@ impl Source {
         let depths = |row| Ok(depth(row).filter(|it| !it.is_nan()).map(|it| vec![it]));
         let record = Record { file, values: &values, curve: &curve, layers, span };
         let Some(steps) = record.steps(&depths, loader)? else { return Ok((curve, start)) };
+        let sign = file.scale.map_or(1.0, f64::signum);
         let rate = |step: &Step| {
             let own = step.row.map_or(fill.unwrap_or(0.0), value);
-            let rate = step.rate([own, step.earlier.map_or(0.0, value)]);
+            let rate = sign * step.rate([own, step.earlier.map_or(0.0, value)], sign);
             // Totals far from the run have not been looked at.
             if is_total && rate.is_nan() { 0.0 } else { rate }
         };
@@ -185,8 +192,14 @@ impl Series {
             let is_runs = curve.dating().is_some() && file.start.is_none();
             let (key, first, start) =
                 (if is_runs { "time.start" } else { "start" }, shown(first), shown(start));
+            let if_days = match curve.may_count_days() {
+                true => {
+                    "if that is a spreadsheet's count of days, save the column as dates, and if it is seconds, "
+                }
+                false => "",
+            };
             let cause = format!(
-                "begins at time {first}, but the run starts at its time {start}; write {key} = {first}"
+                "begins at time {first}, but the run starts at its time {start}; {if_days}write {key} = {first}"
             );
             return Err(refuse(file, cause));
         }

@@ -59,6 +59,16 @@ pub fn turned(
     mesh: &Mesh,
     loader: &mut Loader,
 ) -> Result<[Drive; 2]> {
+    for (own, (key, other, part)) in [("u", "v", &of_u), ("v", "u", &of_v)].into_iter().enumerate()
+    {
+        if let Some((grid, place)) = part.as_ref().and_then(Gridded::grid)
+            && grid.vector_part() == Some(1 - own)
+        {
+            return Err(place.error(format_args!(
+                "the standard_name of forcing.wind.{key} says that it is the wind's {other}; give it as `{other}`"
+            )));
+        }
+    }
     let Some((grid, place)) = of_u.as_ref().or(of_v.as_ref()).and_then(Gridded::grid) else {
         return Ok([u, v]);
     };

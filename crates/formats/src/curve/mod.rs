@@ -13,6 +13,7 @@ pub use self::dates::Dating;
 pub use self::options::CurveOptions;
 use super::table::Table;
 use crate::error::Result;
+use crate::number::{USUAL_MARKERS, marker_doubt};
 use crate::unit::Quantity;
 
 /// Spreadsheets count the days of 1955 to 2119 so.
@@ -26,6 +27,7 @@ pub struct Curve {
     argument_unit: f64,
     dating: Option<Dating>,
     notes: Vec<String>,
+    doubts: Vec<String>,
 }
 
 impl Curve {
@@ -38,6 +40,7 @@ impl Curve {
             argument_unit: 1.0,
             dating: None,
             notes: table.notes().to_vec(),
+            doubts: Vec::new(),
         };
         let arguments = match argument {
             Argument::Numbers(index) => numeric_arguments(&table, index, options, &mut curve)?,
@@ -57,6 +60,8 @@ impl Curve {
         let (values, stated) =
             (&table.values(value)?, table.stated(value, options.meaning.quantity));
         let factor = options.meaning.factor(path, &stated, values, &mut curve.notes)?;
+        let is_marker = |it: &&f64| USUAL_MARKERS.contains(it) && options.missing != Some(**it);
+        curve.doubts.extend(values.iter().find(is_marker).map(|&it| marker_doubt(it)));
         let shown = |x: f64| match curve.dating.as_ref().and_then(|it| it.origin.after(x)) {
             Some(date) => date.to_string(),
             None => (x / curve.argument_unit).to_string(),
@@ -104,9 +109,9 @@ impl Curve {
         points: Vec<[f64; 2]>,
         argument_unit: f64,
         dating: Option<Dating>,
-        notes: Vec<String>,
+        [notes, doubts]: [Vec<String>; 2],
     ) -> Self {
-        Self { points, argument_unit, dating, notes }
+        Self { points, argument_unit, dating, notes, doubts }
     }
 
     /// The same record with other points, which must ascend.
@@ -128,6 +133,17 @@ impl Curve {
     /// What was converted, for the user to know.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// Why the values may be wrong.
+    pub fn doubts(&self) -> &[String] {
+        &self.doubts
+    }
+
+    /// Whether its arguments are taken for seconds, but could be a spreadsheet's count of days.
+    pub fn may_count_days(&self) -> bool {
+        let is_plain = self.dating.is_none() && self.argument_unit == 1.0;
+        is_plain && self.range().iter().all(|end| SPREADSHEET_DAYS.contains(end))
     }
 
     /// The argument and value of each point, in ascending order.

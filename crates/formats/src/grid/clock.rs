@@ -27,6 +27,10 @@ pub struct LayerOptions {
     pub zone: Option<Zone>,
     /// The date at which a model's calendar reads as the real one. Otherwise that is the first layer's.
     pub anchor: Option<Date>,
+    /// Whether a single layer with a time counts too.
+    pub may_be_single: bool,
+    /// Whether the caller scales the values itself, so that all files must have one unit.
+    pub is_scaled: bool,
 }
 
 pub struct Clock {
@@ -34,6 +38,8 @@ pub struct Clock {
     pub times: Vec<f64>,
     /// Likewise, the ends of the interval for which each layer stands.
     pub bounds: Option<Vec<[f64; 2]>>,
+    /// Likewise, the start of the forecast to which each belongs.
+    pub starts: Option<Vec<f64>>,
     /// The seconds in the file's unit.
     pub unit: f64,
     /// In seconds since 1970 in that calendar.
@@ -127,7 +133,7 @@ impl Clock {
                 (Some(times), _) => {
                     format!("no variable {times:?} has a time for each layer of {name}")
                 }
-                (_, []) => return Ok(Self::of_attributes(file, options)),
+                (_, []) => return Self::of_attributes(path, file, options),
                 (_, [NcDimension { name: along, size: 2..=MOST_LAYERS, .. }]) => format!(
                     "{name} has layers along {along}, but no variable gives their times; add one"
                 ),
@@ -139,56 +145,64 @@ impl Clock {
             return Err(invalid(path, cause));
         };
 
-        // For each layer, the `width` numbers that a variable over the dimensions of `like` has there.
-        let spread = |variable: &NcVariable, like: &NcVariable, width: usize| {
-            let numbers = file.read_variable_unpacked(&variable.name).map_err(unreadable(path))?;
-            let numbers = Vec::from_iter(numbers);
-            if numbers.len() as u64 != count(&like.dimensions) * width as u64 {
-                return Err(invalid(path, format!("{} does not match {name}", variable.name)));
-            }
-            let place = |layer| {
-                let indices = indices(along, layer);
-                like.dimensions.iter().fold(0, |place, own| {
-                    let k = along.iter().position(|it| it.name == own.name).unwrap_or(0);
-                    place * own.size as usize + indices[k] as usize
-                })
-            };
-            let of_layer = |layer| numbers[place(layer) * width..][..width].iter().copied();
-            Ok(Vec::from_iter((0..layers as usize).flat_map(of_layer)))
+        let (main, zone) = (terms[0], options.zone.as_ref());
+        let (unit, origin) = (unit(path, main)?, origin(path, main, main, zone)?);
+        if origin.is_none() && zone.is_some() {
+            return Err(invalid(path, format!("{} has no dates; remove `zone`", main.name)));
+        }
+        let spread = Spread { path, file, name, along };
+        // In seconds, and for dates since the origin. `holder` has the unit.
+        let seconds = |variable: &NcVariable, holder: &NcVariable, width: usize| {
+            let (unit, own) = (self::unit(path, holder)?, self::origin(path, holder, main, zone)?);
+            let shift = own.zip(origin).map_or(0.0, |(own, origin)| own.1 - origin.1);
+            let numbers = spread.numbers(variable, width)?;
+            Result::Ok(Vec::from_iter(numbers.iter().map(|number| number * unit + shift)))
         };
-        let (main, zone) = (terms[0], options.zone.clone().unwrap_or(Zone::UTC));
-        let (unit, origin) = (unit(path, main)?, origin(path, main, main, &zone)?);
-        let mut clock = Self {
-            times: spread(main, main, 1)?.iter().map(|time| time * unit).collect(),
-            bounds: None,
-            unit,
-            origin,
-            notes: Vec::new(),
-        };
+        let own = |variable: &NcVariable| seconds(variable, variable, 1);
+        let mut clock =
+            Self { times: own(main)?, bounds: None, starts: None, unit, origin, notes: Vec::new() };
         if text(main, "units").is_empty() {
             clock.notes.push(format!("{} states no unit, and is taken for seconds", main.name));
         }
         if let [_, period] = terms[..] {
-            let (unit, periods) = (self::unit(path, period)?, spread(period, period, 1)?);
-            clock.times.iter_mut().zip(periods).for_each(|(time, period)| *time += period * unit);
+            clock.times.iter_mut().zip(own(period)?).for_each(|(time, period)| *time += period);
         }
 
-        let named = text(main, "bounds");
-        match all.iter().find(|it| it.name == named).filter(|_| terms.len() == 1) {
-            Some(bounds) => {
-                // Bounds have the unit of their times, unless they state their own.
-                let holder = if text(bounds, "units").is_empty() { main } else { bounds };
-                let (unit, own) =
-                    (self::unit(path, holder)?, self::origin(path, holder, main, &zone)?);
-                let shift = own.zip(origin).map_or(0.0, |(own, origin)| own.1 - origin.1);
-                let numbers = spread(bounds, main, 2)?;
-                let ends = |&[a, b]: &[f64; 2]| {
-                    if b < a { [b, a] } else { [a, b] }.map(|end| end * unit + shift)
-                };
-                clock.bounds = Some(numbers.as_chunks().0.iter().map(ends).collect());
-            }
-            None if named.is_empty() => {}
-            None => clock.notes.push(format!("the bounds {named:?} of its times are not used")),
+        let others = all.iter().filter(|it| it.name != main.name && spread.fits(it, 1));
+        let period = terms.get(1).copied().or(others.clone().find(|it| is_period(it)));
+        let reference =
+            others.clone().find(|it| is_reference(it) && is_dated(it) && origin.is_some());
+        let before =
+            |periods: Vec<f64>| clock.times.iter().zip(periods).map(|(a, b)| a - b).collect();
+        let by_period: Option<Vec<f64>> = period.and_then(|it| own(it).ok()).map(before);
+        // An analysis starts at its own time, which says nothing.
+        clock.starts =
+            reference.and_then(|it| own(it).ok()).or(by_period.clone()).filter(|starts| {
+                starts.iter().all(|it| it.abs() < 1e12)
+                    && starts.iter().zip(&clock.times).any(|(a, b)| a < b)
+            });
+
+        // The bounds of a period count from the start of its forecast.
+        let bounded = [(terms.len() == 1).then_some((main, None)), period.zip(by_period.map(Some))];
+        for (times, from) in bounded.into_iter().flatten() {
+            let named = text(times, "bounds");
+            let Some(bounds) = all.iter().find(|it| it.name == named) else {
+                let note = format!("the bounds {named:?} of its times are not used");
+                clock.notes.extend((!named.is_empty()).then_some(note));
+                continue;
+            };
+            // Bounds have the unit of their times, unless they state their own.
+            let holder = if text(bounds, "units").is_empty() { times } else { bounds };
+            let ends = |(layer, &[a, b]): (usize, &[f64; 2])| {
+                let from = from.as_ref().filter(|_| !is_dated(holder)).map_or(0.0, |it| it[layer]);
+                if b < a { [b, a] } else { [a, b] }.map(|end| end + from)
+            };
+            let numbers = seconds(bounds, holder, 2)?;
+            clock.bounds = Some(numbers.as_chunks().0.iter().enumerate().map(ends).collect());
+            break;
+        }
+        if terms.len() == 2 && !text(main, "bounds").is_empty() {
+            clock.notes.push(format!("the bounds of {} are not used", main.name));
         }
         let ends = clock.bounds.iter().flatten().flatten();
         if !clock.times.iter().chain(ends).all(|time| time.abs() < 1e12) {
@@ -198,18 +212,89 @@ impl Clock {
         Ok(Some(clock))
     }
 
-    fn of_attributes(file: &NcFile, options: &LayerOptions) -> Option<Self> {
-        let (calendar, zone) = (Calendar::Standard, options.zone.clone().unwrap_or(Zone::UTC));
-        TIME_ATTRIBUTES.iter().find_map(|name| {
-            let text = file.global_attribute(name).ok()?.value.as_string()?;
-            Some(Self {
-                times: vec![0.0],
-                bounds: None,
-                unit: 1.0,
-                origin: Some((calendar, calendar.seconds_to_origin(&text, &zone)?)),
-                notes: vec![format!("its time is that of the attribute {name}")],
-            })
-        })
+    fn of_attributes(path: &Path, file: &NcFile, options: &LayerOptions) -> Result<Option<Self>> {
+        let calendar = Calendar::Standard;
+        for name in TIME_ATTRIBUTES {
+            let text = file.global_attribute(name).ok().and_then(|it| it.value.as_string());
+            let Some(text) = text else { continue };
+            if let Some(seconds) = date_in(path, calendar, &text, options.zone.as_ref())? {
+                return Ok(Some(Self {
+                    times: vec![0.0],
+                    bounds: None,
+                    starts: None,
+                    unit: 1.0,
+                    origin: Some((calendar, seconds)),
+                    notes: vec![format!("its time is that of the attribute {name}")],
+                }));
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// Reads what other variables have for each layer of the variable `name`.
+struct Spread<'a> {
+    path: &'a Path,
+    file: &'a NcFile,
+    name: &'a str,
+    along: &'a [NcDimension],
+}
+
+impl Spread<'_> {
+    fn position(&self, dimension: &NcDimension) -> Option<usize> {
+        self.along.iter().position(|it| it.name == dimension.name)
+    }
+
+    /// Whether a variable has `width` numbers for each layer.
+    fn fits(&self, variable: &NcVariable, width: usize) -> bool {
+        let others = variable.dimensions.iter().filter(|it| self.position(it).is_none());
+        count(&Vec::from_iter(others.cloned())) == width as u64
+    }
+
+    /// Those of each layer in turn, whatever the order of the dimensions. `width` is 1 or 2.
+    fn numbers(&self, variable: &NcVariable, width: usize) -> Result<Vec<f64>> {
+        let Self { path, file, name, along } = *self;
+        let numbers = file.read_variable_unpacked(&variable.name).map_err(unreadable(path))?;
+        let numbers = Vec::from_iter(numbers);
+        let number = |k: usize| {
+            let indices = indices(along, k / width);
+            let place = variable.dimensions.iter().fold(0, |place, own| {
+                let end = if own.size > 1 { k % width } else { 0 };
+                place * own.size as usize
+                    + self.position(own).map_or(end, |at| indices[at] as usize)
+            });
+            numbers.get(place).copied()
+        };
+        let all = self
+            .fits(variable, width)
+            .then(|| (0..count(along) as usize * width).map(number).collect());
+        all.flatten()
+            .ok_or_else(|| invalid(path, format!("{} does not match {name}", variable.name)))
+    }
+}
+
+/// The seconds from 1970 to a date, if it can be read. A `zone` that it contradicts is refused.
+fn date_in(
+    path: &Path,
+    calendar: Calendar,
+    text: &str,
+    zone: Option<&Zone>,
+) -> Result<Option<f64>> {
+    let read = |text: &str, zone: &Zone| calendar.seconds_to_origin(text, zone);
+    let seconds = read(text, zone.unwrap_or(&Zone::UTC));
+    let (Some(zone), Some(_), Ok(other)) = (zone, seconds, "+01:00".parse()) else {
+        return Ok(seconds);
+    };
+    // The clock alone is the longest beginning of the text whose meaning depends on the zone.
+    let mut beginnings = (0..=text.len().min(80)).rev().filter_map(|length| text.get(..length));
+    match beginnings.find(|it| read(it, &Zone::UTC) != read(it, &other)) {
+        Some(clock) if read(clock, zone) != seconds => Err(invalid(
+            path,
+            format!(
+                "{text:?} states a zone of its own, which is not that of `zone`; remove the key"
+            ),
+        )),
+        _ => Ok(seconds),
     }
 }
 
@@ -234,12 +319,13 @@ fn origin(
     path: &Path,
     times: &NcVariable,
     main: &NcVariable,
-    zone: &Zone,
+    zone: Option<&Zone>,
 ) -> Result<Option<(Calendar, f64)>> {
     let Some(since) = unit_and_origin(times).1 else { return Ok(None) };
     let calendar = words(main, "calendar");
-    let read = |it: Calendar| Some((it, it.seconds_to_origin(&since, zone)?));
-    Calendar::named(&calendar).and_then(read).map(Some).ok_or_else(|| {
+    let known = Calendar::named(&calendar);
+    let seconds = known.map_or(Ok(None), |it| date_in(path, it, &since, zone))?;
+    known.zip(seconds).map(Some).ok_or_else(|| {
         let cause = format!(
             "{} counts from {since:?} in the calendar {calendar:?}, which gfq cannot place; \
              write its units like \"hours since 2024-05-06 00:00:00\", in a calendar of the CF conventions",

@@ -30,6 +30,10 @@ pub enum VectorAxes {
 #[derive(Clone, Debug, Default)]
 pub struct Description {
     pub vector_axes: Option<VectorAxes>,
+    /// Whether it is called the first (0) or the second (1) part of a vector.
+    pub vector_part: Option<usize>,
+    /// Whether it is a single value that does not say where it was taken.
+    pub is_placeless: bool,
     pub units: Units,
     pub system: Option<System>,
     /// The name of a system that it states and gfq does not know.
@@ -79,6 +83,8 @@ impl Description {
                     false => has(["eastward_", "northward_"]).then_some(VectorAxes::Earth),
                 };
                 self.vector_axes = self.vector_axes.or(stated);
+                let is_second = text.starts_with("y_") || text.contains("northward");
+                self.vector_part = stated.map(|_| usize::from(is_second));
             }
             // Converters of GRIB call every wind eastward, and keep the truth here.
             "grib_uvrelativetogrid" if !text.is_empty() => {

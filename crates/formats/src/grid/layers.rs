@@ -1,6 +1,6 @@
 //! A NetCDF variable over time, in one file or in several that follow each other.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::calendar::Calendar;
@@ -9,6 +9,7 @@ use super::format::Format;
 use super::netcdf::Variable;
 use super::options::GridOptions;
 use super::remarks::Remarks;
+use super::slabs::Slabs;
 use super::surface::Grid;
 use super::values;
 use super::window::Window;
@@ -17,7 +18,7 @@ use crate::date::Zone;
 use crate::error::Result;
 use crate::file::{contain_panics, invalid};
 use crate::netcdf::words;
-use crate::unit::Meaning;
+use crate::unit::{Meaning, Unit};
 
 /// What a file says that each value is to the time around it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,9 +41,10 @@ pub(super) struct Layer {
     pub in_file: usize,
     time: f64,
     bounds: Option<[f64; 2]>,
+    start: Option<f64>,
 }
 
-/// The layers of a variable, in the order of their times. There are at least two.
+/// The layers of a variable, in the order of their times. There are at least two, unless one was allowed.
 #[derive(Clone, Debug)]
 pub struct Layers {
     paths: Arc<[PathBuf]>,
@@ -50,7 +52,9 @@ pub struct Layers {
     pub(super) all: Arc<[Layer]>,
     times: Curve,
     bounds: Option<Vec<[f64; 2]>>,
+    starts: Option<Vec<f64>>,
     statistic: Statistic,
+    is_like_era5: bool,
     is_point: bool,
 }
 
@@ -61,15 +65,22 @@ impl Layers {
         if !Format::is_netcdf(first)? {
             return Ok(None);
         }
-        let open = |path: &Path, name| contain_panics(path, || Variable::open(path, name));
-        let variable = open(first, options.variable.as_deref())?;
-        if paths.len() == 1 && clock::count(&variable.along()) == 1 {
+        let variable =
+            contain_panics(first, || Variable::open(first, options.variable.as_deref()))?;
+        let is_single = paths.len() == 1 && clock::count(&variable.along()) == 1;
+        if is_single && !options.may_be_single {
             return Ok(None);
         }
+        // A single layer can serve without its time.
+        Self::of(paths, &variable, options).or_else(|it| if is_single { Ok(None) } else { Err(it) })
+    }
+
+    /// `variable` is that of the first file.
+    fn of(paths: &[PathBuf], variable: &Variable, options: &LayerOptions) -> Result<Option<Self>> {
         let (name, mut is_point) = (variable.own.name.clone(), true);
         let mut clocks = Vec::new();
         for (file, path) in paths.iter().enumerate() {
-            let own = open(path, Some(&name))?;
+            let own = contain_panics(path, || Variable::open(path, Some(&name)))?;
             let read = || Clock::read((path, &own.file), (&name, &own.along()), options);
             match contain_panics(path, read)? {
                 Some(clock) => clocks.push((file, clock)),
@@ -77,15 +88,28 @@ impl Layers {
                 None => return Err(invalid(path, format!("{name} has no time here; add one"))),
             }
             is_point &= own.is_point();
+            let [a, b] = [&own, variable].map(|it| it.values().values.unit.unwrap_or_default());
+            if options.is_scaled
+                && a != b
+                && Unit::parse(&a).is_none_or(|it| Some(it) != Unit::parse(&b))
+            {
+                let cause = format!(
+                    "{name} is in {a:?}, but in {b:?} in {}; remove `scale`, so that each is converted",
+                    paths[0].display()
+                );
+                return Err(invalid(path, cause));
+            }
         }
         let (all, mut notes) = join(paths, &mut clocks)?;
-        if all.len() < 2 {
+        if all.len() < 2 && (paths.len() > 1 || !options.may_be_single) {
             return Ok(None);
         }
 
         let (file, Clock { unit, origin, .. }) = &clocks[0];
         // An origin long before the record is not where a run would start.
-        let first = if origin.is_some() { all[0].time.max(0.0) } else { 0.0 };
+        let first =
+            all[0].bounds.filter(|_| all.len() == 1).map_or(all[0].time, |[start, _]| start);
+        let first = if origin.is_some() { first.max(0.0) } else { 0.0 };
         let date = |(calendar, origin): (Calendar, f64)| {
             let date = calendar.date(origin + first, options.anchor).ok_or_else(|| {
                 invalid(
@@ -107,9 +131,11 @@ impl Layers {
         let points = all.iter().zip(0..).map(|(layer, k)| [layer.time - first, f64::from(k)]);
         Ok(Some(Self {
             paths: paths.into(),
-            times: Curve::of_times(points.collect(), *unit, dating, notes),
+            times: Curve::of_times(points.collect(), *unit, dating, [notes, Vec::new()]),
             bounds: all.iter().map(|it| Some(it.bounds?.map(|end| end - first))).collect(),
-            statistic: statistic(&variable),
+            starts: all.iter().map(|it| Some(it.start? - first)).collect(),
+            statistic: statistic(variable),
+            is_like_era5: name == "tp" && words(&variable.own, "GRIB_stepType") == "accum",
             variable: name,
             all: all.into(),
             is_point,
@@ -124,6 +150,22 @@ impl Layers {
     /// The ends of the interval for which each layer stands, if the files state them.
     pub fn bounds(&self) -> Option<&[[f64; 2]]> {
         self.bounds.as_deref()
+    }
+
+    /// The start of the forecast to which each layer belongs, if the files state them.
+    pub fn starts(&self) -> Option<&[f64]> {
+        self.starts.as_deref()
+    }
+
+    /// Whether it is the ECMWF's rain with no forecast's start, as ERA5 and ERA5-Land are served.
+    pub fn is_like_era5(&self) -> bool {
+        self.is_like_era5 && self.starts.is_none()
+    }
+
+    /// Of a [point](Self::is_point): why it may not be meant for a domain.
+    pub fn doubts_of_place(&self, options: &GridOptions) -> Vec<String> {
+        let opened = contain_panics(&self.paths[0], || self.grids(options.clone()).open(0));
+        opened.map(|it| it.window.remarks.doubts).unwrap_or_default()
     }
 
     /// What the first file says of its values over time.
@@ -172,8 +214,13 @@ impl Layers {
             )),
         };
         let points = self.all.iter().zip(self.times.points()).map(point).collect::<Result<_>>()?;
-        let notes = [self.times.notes(), &remarks.notes, &remarks.doubts].concat();
-        Ok(Curve::of_times(points, self.times.argument_unit(), self.times.dating().cloned(), notes))
+        let remarks = [[self.times.notes(), &remarks.notes].concat(), remarks.doubts];
+        Ok(Curve::of_times(
+            points,
+            self.times.argument_unit(),
+            self.times.dating().cloned(),
+            remarks,
+        ))
     }
 
     /// Prepares to read the layers on a domain.
@@ -186,7 +233,14 @@ impl Layers {
 pub struct Grids {
     layers: Layers,
     options: GridOptions,
-    open: Mutex<Option<(usize, Variable, Window)>>,
+    open: Mutex<Option<Open>>,
+}
+
+struct Open {
+    file: usize,
+    variable: Variable,
+    window: Window,
+    slabs: Slabs,
 }
 
 impl Grids {
@@ -199,17 +253,19 @@ impl Grids {
         let path = &self.layers.paths[file];
         let mut open = self.open.lock().unwrap_or_else(PoisonError::into_inner);
         contain_panics(path, || {
-            let kept = open.take().filter(|it| it.0 == file);
-            let (_, variable, window) = open.insert(kept.map_or_else(|| self.open(file), Ok)?);
-            window.grid(&mut |block, _| variable.block(path, Some(in_file), block))
+            let kept = open.take().filter(|it| it.file == file);
+            let Open { variable, window, slabs, .. } =
+                open.insert(kept.map_or_else(|| self.open(file), Ok)?);
+            window.grid(&mut |block, _| variable.block_through(path, in_file, block, slabs))
         })
     }
 
-    fn open(&self, file: usize) -> Result<(usize, Variable, Window)> {
+    fn open(&self, file: usize) -> Result<Open> {
         let path = &self.layers.paths[file];
         let variable = self.layers.variable(file)?.keeping_chunks(path)?;
         let (sides, description) = variable.place(path, true)?;
-        Ok((file, variable, Window::of_file(path, sides, description, &self.options)?))
+        let window = Window::of_file(path, sides, description, &self.options)?;
+        Ok(Open { file, variable, window, slabs: Slabs::default() })
     }
 
     /// The number by which its own file knows a layer, counted from 1.
@@ -246,6 +302,7 @@ fn join(paths: &[PathBuf], clocks: &mut [(usize, Clock)]) -> Result<(Vec<Layer>,
             in_file,
             time: clock.times[in_file] + shift,
             bounds: clock.bounds.as_ref().map(|all| all[in_file].map(|end| end + shift)),
+            start: clock.starts.as_ref().map(|all| all[in_file] + shift),
         };
         let mut own = Vec::from_iter((0..clock.times.len()).map(layer));
         own.sort_by(|a, b| a.time.total_cmp(&b.time));

@@ -26,6 +26,7 @@ mod reading;
 pub(crate) mod remarks;
 mod scattered;
 pub(crate) mod sidecar;
+mod slabs;
 mod source;
 mod strips;
 mod surface;

@@ -1,5 +1,6 @@
 //! Variables of NetCDF 3 and 4 files, on a grid or at a point.
 
+use std::ops::Range;
 use std::path::Path;
 
 use netcdf_reader::{NcDimension, NcFile, NcSliceInfo, NcSliceInfoElem, NcType, NcVariable};
@@ -10,6 +11,7 @@ use super::description::{Description, Units};
 use super::options::GridOptions;
 use super::patch::Block;
 use super::raster::{Raster, Side};
+use super::slabs::{Slab, Slabs};
 use crate::error::Result;
 use crate::file::invalid;
 use crate::netcdf::{self, numbers, text, unreadable, words};
@@ -54,8 +56,7 @@ impl Variable {
 
     /// The same, with room for the inflated chunks of a layer, which the next layers may share.
     pub fn keeping_chunks(self, path: &Path) -> Result<Self> {
-        let Some(coordinates) = &self.coordinates else { return Ok(self) };
-        let across = coordinates.each_ref().map(|(index, _)| *index);
+        let Some(across) = self.across() else { return Ok(self) };
         Ok(Self { file: netcdf::open_for_layers(path, &self.own, across)?, ..self })
     }
 
@@ -80,10 +81,10 @@ impl Variable {
 
     /// The places of its samples, and all that it says of itself. Only weather may be one sample wide.
     pub fn place(&self, path: &Path, is_weather: bool) -> Result<([Side; 2], Description)> {
+        let all = self.file.variables().map_err(unreadable(path))?;
         let Some([(_, x), (_, y)]) = &self.coordinates else {
             let cause = format!("{} is a series at one point, not a grid", self.own.name);
-            let everywhere = || ([0.0; 2].map(Side::Point), self.values());
-            return is_weather.then(everywhere).ok_or_else(|| invalid(path, cause));
+            return is_weather.then(|| self.station(path, all)).ok_or_else(|| invalid(path, cause));
         };
         let side = |coordinate| read_side(path, &self.file, coordinate, is_weather);
         let ((x, x_units), (y, y_units)) = (side(x)?, side(y)?);
@@ -93,13 +94,64 @@ impl Variable {
             _ => return Err(invalid(path, "x and y have different units; convert one of them")),
         };
         let mut description = describe(&self.own, units);
-        let all = self.file.variables().map_err(unreadable(path))?;
         super::netcdf_system::add(&self.file, &self.own, all, &mut description);
         Ok(([x, y], description))
     }
 
+    /// The place of a series, if the file has one longitude and one latitude.
+    fn station(&self, path: &Path, all: &[NcVariable]) -> ([Side; 2], Description) {
+        let degrees = [0, 1].map(|direction| {
+            let single =
+                all.iter().filter(|it| points(it, direction) && clock::count(&it.dimensions) == 1);
+            single.filter(|it| !it.name.starts_with('r')).find_map(|it| {
+                match read_side(path, &self.file, it, true) {
+                    Ok((Side::Point(at), Units::Degrees)) if at.abs() <= 360.0 => Some(at),
+                    _ => None,
+                }
+            })
+        });
+        match degrees {
+            [Some(lon), Some(lat)] => {
+                ([lon, lat].map(Side::Point), describe(&self.own, Units::Degrees))
+            }
+            _ => ([0.0; 2].map(Side::Point), Description { is_placeless: true, ..self.values() }),
+        }
+    }
+
     /// The stored numbers of some columns and rows, x fastest. A layer need not be chosen if there is only one.
     pub fn block(&self, path: &Path, layer: Option<usize>, block: Block) -> Result<Vec<f64>> {
+        let slab = self.slab(path, self.ranges(path, layer, &block)?)?;
+        Ok(slab.into_block(self.across()))
+    }
+
+    /// The same, for one of many layers that are read in turn.
+    pub fn block_through(
+        &self,
+        path: &Path,
+        layer: usize,
+        block: Block,
+        slabs: &mut Slabs,
+    ) -> Result<Vec<f64>> {
+        let wanted = self.ranges(path, Some(layer), &block)?;
+        let sizes = Vec::from_iter(self.own.dimensions.iter().map(|it| it.size as usize));
+        // A broken layer nearby must not spoil this one.
+        let read = |ranges| self.slab(path, ranges).ok();
+        let kept = slabs.block(&wanted, &sizes, self.across(), read);
+        kept.map_or_else(|| self.block(path, Some(layer), block), Ok)
+    }
+
+    /// The numbers of its dimensions x and y.
+    fn across(&self) -> Option<[usize; 2]> {
+        self.coordinates.as_ref().map(|[(x, _), (y, _)]| [*x, *y])
+    }
+
+    /// The indices of a block of a layer, along each dimension.
+    fn ranges(
+        &self,
+        path: &Path,
+        layer: Option<usize>,
+        block: &Block,
+    ) -> Result<Vec<Range<usize>>> {
         let (name, along) = (&self.own.name, self.along());
         if let Some(NcDimension { name: along, size, .. }) = along.iter().find(|it| it.size != 1)
             && layer.is_none_or(|layer| layer as u64 >= clock::count(&self.along()))
@@ -108,24 +160,25 @@ impl Variable {
             return Err(invalid(path, cause));
         }
         let mut indices = clock::indices(&along, layer.unwrap_or(0)).into_iter();
-        let selection = |dimension| {
-            let (start, count) = match self.direction(dimension) {
-                Some(d) => (block[d].start as u64, block[d].len() as u64),
-                None => (indices.next().unwrap_or(0), 1),
-            };
-            NcSliceInfoElem::Slice { start, end: start + count, step: 1 }
+        let range = |dimension| match self.direction(dimension) {
+            Some(d) => block[d].clone(),
+            None => indices.next().map_or(0..1, |index| index as usize..index as usize + 1),
         };
-        let slice =
-            NcSliceInfo { selections: (0..self.own.dimensions.len()).map(selection).collect() };
-        let mut stored =
+        Ok((0..self.own.dimensions.len()).map(range).collect())
+    }
+
+    fn slab(&self, path: &Path, ranges: Vec<Range<usize>>) -> Result<Slab> {
+        let selection = |it: &Range<usize>| NcSliceInfoElem::Slice {
+            start: it.start as u64,
+            end: it.end as u64,
+            step: 1,
+        };
+        let (name, slice) =
+            (&self.own.name, NcSliceInfo { selections: ranges.iter().map(selection).collect() });
+        let stored =
             self.file.read_variable_slice_masked(name, &slice).map_err(unreadable(path))?;
-        if stored.len() != block[0].len() * block[1].len() {
-            return Err(invalid(path, format!("{name} does not match its coordinates")));
-        }
-        if let Some([(x, _), (y, _)]) = self.coordinates {
-            stored.swap_axes(x.min(y), y);
-        }
-        Ok(stored.iter().copied().map(unsigned(&self.own)).collect())
+        Slab::new(ranges, stored.iter().copied().map(unsigned(&self.own)).collect())
+            .ok_or_else(|| invalid(path, format!("{name} does not match its coordinates")))
     }
 
     /// All its stored numbers.
@@ -172,6 +225,12 @@ fn choose<'a>(path: &Path, all: &'a [NcVariable], name: Option<&str>) -> Result<
         gridded if gridded.is_empty() => ("timed", Vec::from_iter(all.iter().filter(is_series))),
         gridded => ("gridded", gridded),
     };
+    let is_asked = |it: &&NcVariable| name.map_or(found.is_empty(), |name| it.name == name);
+    let unfit =
+        all.iter().filter(is_asked).filter(|it| !found.iter().any(|own| own.name == it.name));
+    if let Some(cause) = unfit.filter_map(|it| obstacle(it, all)).next() {
+        return Err(invalid(path, cause));
+    }
     if found.is_empty() {
         let cause = format!(
             "no variable lies over one-dimensional coordinates named x and y, or lon and lat, or \
@@ -192,6 +251,31 @@ fn choose<'a>(path: &Path, all: &'a [NcVariable], name: Option<&str>) -> Result<
         };
         invalid(path, format!("{question}; the {kind} variables are {names}"))
     })
+}
+
+/// Why a variable is neither a grid nor one series, if it is of a known kind.
+fn obstacle(variable: &NcVariable, all: &[NcVariable]) -> Option<String> {
+    let (name, own) = (&variable.name, &variable.dimensions);
+    let is_bounds = all.iter().any(|it| text(it, "bounds") == *name);
+    if is_bounds || clock::is_time(variable) || points(variable, 0) || points(variable, 1) {
+        return None;
+    }
+    let is_own = |it: &NcDimension| own.iter().any(|own| own.name == it.name);
+    let is_curved = |it: &&NcVariable| {
+        points(it, 0) && it.dimensions.len() > 1 && it.dimensions.iter().all(is_own)
+    };
+    if let Some(NcVariable { name: lon, .. }) = all.iter().find(is_curved) {
+        return Some(format!(
+            "{name} is on a curvilinear grid, since {lon} varies along two dimensions; resample it \
+             to one-dimensional coordinates, as with `cdo remapbil`"
+        ));
+    }
+    let is_timed = |it: &&NcDimension| clock::terms(all, std::slice::from_ref(*it), None).is_some();
+    let (timed, others): (Vec<_>, Vec<_>) = own.iter().filter(|it| it.size > 1).partition(is_timed);
+    let ([_], [NcDimension { name: along, size, .. }]) = (&timed[..], &others[..]) else {
+        return None;
+    };
+    Some(format!("{name} has {size} series along {along}; extract one of them"))
 }
 
 fn coordinates(variable: &NcVariable, all: &[NcVariable]) -> Option<Coordinates> {
@@ -241,9 +325,9 @@ fn read_side(
             }
         },
     };
-    let is_point = may_be_point && coordinate.dimensions[0].size == 1;
+    let is_point = may_be_point && clock::count(&coordinate.dimensions) == 1;
     if !is_point {
-        Axis::check_count(path, coordinate.dimensions[0].size)?;
+        Axis::check_count(path, clock::count(&coordinate.dimensions))?;
     }
     let positions = Vec::from_iter(file.read_variable_unpacked(name).map_err(unreadable(path))?);
     let side = match positions[..] {

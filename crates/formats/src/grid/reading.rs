@@ -109,7 +109,7 @@ impl Window {
             let sample = [0, 1].map(|d| block[d].start + sample[d]).map(|k| k..k + 1);
             return Err(self.missing(place, &fetch(&sample)?, &unlisted));
         }
-        let vectors = Some((self.compass(), description.vector_axes));
+        let vectors = Some((self.compass(), description.vector_axes, description.vector_part));
         Ok(Grid { surface, remarks, extent: self.extent, has_gaps, has_whole_numbers, vectors })
     }
 

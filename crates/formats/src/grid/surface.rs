@@ -21,7 +21,7 @@ pub struct Grid {
     pub(super) extent: Option<[[f64; 2]; 2]>,
     pub(super) has_gaps: bool,
     pub(super) has_whole_numbers: bool,
-    pub(super) vectors: Option<(Placement, Option<VectorAxes>)>,
+    pub(super) vectors: Option<(Placement, Option<VectorAxes>, Option<usize>)>,
 }
 
 #[derive(Clone, Debug)]

@@ -6,11 +6,9 @@ use super::description::Description;
 use super::options::GridOptions;
 use super::remarks::Remarks;
 use crate::error::Result;
+use crate::number::{USUAL_MARKERS, marker_doubt};
 use crate::system::System;
 use crate::unit::{Quantity, Stated};
-
-/// Numbers that often mark missing values.
-pub const USUAL_MARKERS: [f64; 5] = [-9999.0, -32_767.0, -32_768.0, -99_999.0, -999_999.0];
 
 /// What the numbers of a file show of themselves, once unpacked.
 #[derive(Default)]
@@ -84,10 +82,6 @@ pub fn factor(
                 .into(),
         );
     }
-    if let Some(marker) = census.marker {
-        remarks.doubts.push(format!(
-            "{marker} is taken for a value; if it marks gaps, give missing = {marker}"
-        ));
-    }
+    remarks.doubts.extend(census.marker.map(marker_doubt));
     Ok(factor)
 }

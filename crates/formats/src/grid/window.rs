@@ -14,11 +14,14 @@ use super::remarks::Remarks;
 use super::sidecar;
 use crate::error::{Error, Result};
 use crate::file::invalid;
+use crate::system::EARTH_RADIUS;
 
 /// 8192 by 8192, or half a gibibyte.
 const MOST_SAMPLES: usize = 1 << 26;
 /// A domain that ends within this fraction of a cell from its edge does not need the next one.
 const EDGE_SLACK: f64 = 1e-6;
+/// A single value is doubted if it was taken more metres than this from the domain.
+const FAR: f64 = 1e5;
 
 /// A raster placed on the domain, before any sample is read. All layers of a file share one.
 pub struct Window {
@@ -72,7 +75,10 @@ impl Window {
                 Placement::of(path, description, (ends, false), options, &mut Remarks::default())
             };
             let (nothing, plain) = (Description::default(), GridOptions::default());
-            place(&description, options).or_else(|_| place(&nothing, &plain))?
+            let own = place(&description, options);
+            let placed = own.as_ref().ok().filter(|_| !description.is_placeless);
+            remarks.doubts.extend(placed.and_then(|it| far_doubt(path, it, ends, options)));
+            own.or_else(|_| place(&nothing, &plain))?
         } else {
             Placement::of(
                 path,
@@ -82,7 +88,7 @@ impl Window {
                 &mut remarks,
             )?
         };
-        remarks.notes.extend(single_note(is_single, ends));
+        remarks.notes.extend(single_note(is_single, ends, description.is_placeless));
         if placement.meridian.is_some() && !is_single[0] {
             axes[0].wrap_around(placement.in_file(path, options.window)?[0]);
             let [west, east] = axes[0].ends();
@@ -193,9 +199,35 @@ impl Window {
     }
 }
 
-fn single_note(is_single: [bool; 2], ends: [[f64; 2]; 2]) -> Option<String> {
+fn far_doubt(
+    path: &Path,
+    placement: &Placement,
+    ends: [[f64; 2]; 2],
+    options: &GridOptions,
+) -> Option<String> {
+    let (point, degree) = (ends.map(|it| it[0]), EARTH_RADIUS.to_radians());
+    let is_sphere = options.domain_system.as_ref().is_some_and(|it| it.unit().is_none());
+    let (mut place, ranges) = match placement.meridian {
+        Some(_) => (point, placement.in_file(path, options.window).ok()?),
+        None => (placement.to_domain(point), options.window),
+    };
+    let mut metres = [1.0; 2];
+    if is_sphere || placement.meridian.is_some() {
+        place[0] -= 360.0 * ((place[0] - ranges[0][0].midpoint(ranges[0][1])) / 360.0).round();
+        metres = [degree * libm::cos(place[1].to_radians()), degree];
+    }
+    let [across, up] =
+        [0, 1].map(|d| metres[d] * (ranges[d][0] - place[d]).max(place[d] - ranges[d][1]).max(0.0));
+    let ([x, y], far) = (point.map(rounded), FAR / 1e3);
+    (libm::hypot(across, up) > FAR).then(|| {
+        format!("its one point, ({x}, {y}), is over {far} km from the domain; check that it is the right one")
+    })
+}
+
+fn single_note(is_single: [bool; 2], ends: [[f64; 2]; 2], is_placeless: bool) -> Option<String> {
     let [x, y] = ends.map(|[position, _]| rounded(position));
     Some(match is_single {
+        _ if is_placeless => "it states no place, so its value holds everywhere".into(),
         [true, true] => format!("it has one point, ({x}, {y}), whose value holds everywhere"),
         [true, false] => format!("it has one column, at {x}, so it is the same all along x"),
         [false, true] => format!("it has one row, at {y}, so it is the same all along y"),

@@ -12,7 +12,8 @@ use crate::grid::GridOptions;
 use crate::grid::description::Description;
 use crate::grid::placement::ASK_FOR_ORIGIN;
 use crate::grid::remarks::Remarks;
-use crate::grid::values::{USUAL_MARKERS, convert};
+use crate::grid::values::convert;
+use crate::number::USUAL_MARKERS;
 use crate::system::System;
 
 /// The lines of a GeoJSON file or a shapefile. The outlines of polygons count as closed lines.

@@ -80,7 +80,7 @@ fn a_record_of_rain_may_hold_rates_or_amounts() {
         ("time (min),rain (mm/h)\n0,0\n1,60\n2,0\n", ", after = 'repeat'", 5.0),
         ("time (min),rain (mm/h)\n0,12\n5,24\n", ", interval = 'starting'", 3.0),
         ("time (min),rain (mm)\n5,1\n10,3\n15,9\n", ", interval = 'ending'", 4.0),
-        ("time (min),rain (in)\n0,0.1\n5,0.2\n10,9\n", ", interval = 'starting'", 7.62),
+        ("time (min),rain (in)\n0,0.1\n5,0.2\n10,0.9\n", ", interval = 'starting'", 7.62),
     ] {
         let sandbox = yard(&format!("rain = {{ file = 'rain.csv'{keys} }}"));
         sandbox.write("rain.csv", record);
@@ -104,7 +104,7 @@ fn netcdf_layers_are_joined_in_time_and_placed_by_their_dates() {
 
 #[test]
 fn running_totals_are_differenced_and_scaled_depths_stay_depths() {
-    let totals = "time (min),rain (mm)\n0,5\n2,6\n4,\n6,9\n8,1\n10,3\n";
+    let totals = "time (min),rain (mm)\n0,5\n2,6\n4,\n6,9\n8,10\n10,12\n";
     for (record, keys, millimetres) in [
         (totals, "interval = 'accumulated', fill = 0", 7.0),
         ("time (min),rain_mm\n5,1\n10,3\n", "interval = 'ending'", 4.0),
@@ -134,6 +134,7 @@ fn forcing_that_cannot_serve_is_refused() {
         ("rain = { file = 'amounts.csv', interval = 'ending', scale = 1 }", &["depths", "0.001"]),
         ("rain = { file = 'short.csv', outside = 0 }", &["remove `outside`"]),
         ("pressure = { file = 'short.csv', interval = 'accumulated' }", &["no rain"]),
+        ("rain = { file = 'short.csv', interval = 'accumulated' }", &["no unit", "`scale`"]),
         ("wind = 20", &["u = 20"]),
         ("infiltration = '1e-6*(x - 50)'", &["zero or more"]),
         ("inflows = [{ where = 'x > 200', value = 1 }]", &["nowhere"]),
@@ -163,7 +164,7 @@ fn a_likely_wrong_unit_gives_a_warning() {
         assert!(printed.err.contains(unit), "{}", printed.err);
     }
     let sandbox = yard("rain = { file = 'radar.nc' }");
-    sandbox.write("radar.nc", weather("", 3, |layer, _| if layer == 2 { 0.002 } else { 0.0 }));
+    sandbox.write("radar.nc", weather("", 3, |layer, _| if layer == 2 { 3e-4 } else { 0.0 }));
     assert!(sandbox.succeeds("gfq run case.toml").err.contains("mm/h"));
 }
 

@@ -18,6 +18,7 @@ mod subgrid;
 mod terrain;
 mod walls;
 mod warnings;
+mod weather;
 
 #[test]
 fn all_experiments_reproduce_and_fail_under_their_controls() {
