@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::geometry::{AREA, Geometry, LIFTS, NARROWEST, SHRINKAGE, SIZES};
+use crate::geometry::{AREA, Geometry, LIFTS, NARROWEST, SHRINKAGE, SIZES, Scale};
 use crate::lanes::{Entries, entries, load, set_lane, set_lanes, store};
 use crate::{Axis, Basis, ElementData, End, Lanes, Mesh, Metric, Nodal, Node};
 
@@ -11,6 +11,7 @@ use crate::{Axis, Basis, ElementData, End, Lanes, Mesh, Metric, Nodal, Node};
 pub struct Batch<'a, T: Lanes, const V: usize, const F: usize> {
     pub(crate) zero: T,
     pub(crate) geometry: &'a Geometry,
+    pub(crate) scale: &'a Scale,
     pub(crate) number: usize,
     /// The nodes on a line, and the lines along an axis.
     pub(crate) counts: [usize; 2],
@@ -30,16 +31,16 @@ impl<'a, T: Lanes, const V: usize, const F: usize> Batch<'a, T, V, F> {
         number: usize,
         states: &'a [f64],
     ) -> Self {
-        let (layout, mut measures) = (&geometry.layout, T::packs(&geometry.measures));
-        let mut metric: &Entries<T, 7> = &[];
-        if let Some(all) = &geometry.metric {
-            measures = &measures[number * (SIZES + layout.nodes())..];
-            metric = entries::<T, 7>(all.batch(number));
-        }
+        let (layout, scale) = (&geometry.layout, geometry.scale(number));
+        let (metric, place): (&Entries<T, 7>, _) = match &geometry.metric {
+            Some(all) => (entries::<T, 7>(all.batch(number)), number),
+            None => (&[], scale.level),
+        };
+        let measures = &T::packs(&geometry.measures)[place * (SIZES + layout.nodes())..];
         let (sizes, area_weights) = measures.split_first_chunk().expect("the sizes come first");
         let (states, fields) = (entries::<T, V>(states), entries::<T, F>(fields.batch(number)));
         let counts = [layout.n, layout.lines];
-        Self { zero, geometry, number, counts, states, fields, metric, area_weights, sizes }
+        Self { zero, geometry, scale, number, counts, states, fields, metric, area_weights, sizes }
     }
 
     /// Whether the elements are Cartesian elements with `n` nodes on a line.
@@ -257,25 +258,25 @@ impl<'a, T: Lanes, const V: usize, const F: usize> Batch<'a, T, V, F> {
     /// The width of an element in the chart. On a line it is one along y.
     #[inline(always)]
     pub fn width(&self, axis: Axis) -> f64 {
-        self.geometry.widths[axis as usize]
+        self.scale.widths[axis as usize]
     }
 
     /// One over that.
     #[inline(always)]
     pub fn inverse_width(&self, axis: Axis) -> f64 {
-        self.geometry.inverse_widths[axis as usize]
+        self.scale.inverse_widths[axis as usize]
     }
 
     /// The area of an element in the chart, or its length on a line.
     #[inline(always)]
     pub fn area(&self) -> f64 {
-        self.geometry.widths[0] * self.geometry.widths[1]
+        self.scale.widths[0] * self.scale.widths[1]
     }
 
     /// The lifting factor 1 / (w₀ Δx), with which a face acts on its node. On a line it is zero along y.
     #[inline(always)]
     pub fn lift(&self, axis: Axis) -> f64 {
-        self.geometry.lifts[axis as usize]
+        self.scale.lifts[axis as usize]
     }
 }
 

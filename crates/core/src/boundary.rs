@@ -10,7 +10,9 @@ pub struct Edge {
     pub axis: Axis,
     /// The end of that axis.
     pub end: End,
-    /// The node's lattice number along the edge.
+    /// The number of the [boundary](crate::Mesh::boundaries).
+    pub boundary: usize,
+    /// The node's place among the [nodes of that](crate::Mesh::edges). In a block it is its lattice number along the edge.
     pub along: usize,
     /// The time.
     pub time: f64,
@@ -19,9 +21,14 @@ pub struct Edge {
 }
 
 impl Edge {
-    /// A node on an edge, at an instant outside any step.
+    /// A node on the edge of a block, at an instant outside any step.
     pub fn new(axis: Axis, end: End, along: usize, time: f64) -> Self {
-        Self { axis, end, along, time, time_inside: time }
+        Self { axis, end, boundary: 2 * axis as usize + end as usize, along, time, time_inside: time }
+    }
+
+    /// The same node at another such instant.
+    pub fn at(self, time: f64) -> Self {
+        Self { time, time_inside: time, ..self }
     }
 }
 

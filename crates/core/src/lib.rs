@@ -87,12 +87,16 @@ pub use lanes::level::SimdLevel;
 pub use lanes::packing::Packing;
 pub use law::{HyperbolicLaw, StepBound};
 pub use limits::{MAX_DEGREE, MAX_NODES, MeshError};
+pub use mesh::coarse::{Coarse, OUTLINE, Quadrilaterals};
+pub use mesh::element::Element;
+pub use mesh::forest::{Cell, MAX_LEVEL, Refinement};
 pub use mesh::lattice::{Mesh, Site};
+pub use mesh::neighbours::{Beyond, Facing};
 pub use metric::{Frame, Metric};
 pub use model::{Absent, Model, Smooth};
 pub use nodal::Nodal;
 pub use parts::{
-    AddedTerms, DryLand, EntropyBudget, Kept, Sources, Stabiliser, Subgrid, SubgridFace,
+    AddedTerms, DryLand, EntropyBudget, HangingFaces, HangingFlux, HangingNode, Kept, Sources, Stabiliser, Subgrid, SubgridFace,
 };
 pub use ranks::lending::Lent;
 pub use ranks::link::{Abandoned, Ranks, Transport};

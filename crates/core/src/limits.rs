@@ -24,9 +24,33 @@ pub enum MeshError {
     #[error("the mesh is folded or flat near {place:?}")]
     #[non_exhaustive]
     Folded {
-        /// Where that is in the unit square.
+        /// Where that is in the unit square, if the mesh is a block.
         fractions: [f64; 2],
         /// What the map makes of it.
+        place: [f64; 2],
+    },
+    /// No cell is left.
+    #[error("the mesh has no cells")]
+    Empty,
+    /// Two quadrilaterals lie on the same side of a face, or more than two have it.
+    #[error("elements overlap near {place:?}")]
+    #[non_exhaustive]
+    Overlap {
+        /// The middle of that face.
+        place: [f64; 2],
+    },
+    /// Two quadrilaterals touch without sharing their vertices.
+    #[error("elements touch without sharing a side near {place:?}")]
+    #[non_exhaustive]
+    Crack {
+        /// Where they touch.
+        place: [f64; 2],
+    },
+    /// Two periodic sides of a refined mesh are not parallel and of one length.
+    #[error("the periodic sides differ in direction or length at {place:?}")]
+    #[non_exhaustive]
+    Periodic {
+        /// A place on the first of them.
         place: [f64; 2],
     },
     /// A mesh on a sphere reaches a pole or overlaps itself, or the radius is not positive.

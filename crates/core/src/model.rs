@@ -2,7 +2,7 @@
 
 use crate::{
     AddedTerms, Axis, Batch, BatchStage, BoundaryConditions, BudgetTerms, Diagnostics, DryLand,
-    Edge, End, EntropyBudget, Face, HyperbolicLaw, Lanes, Node, Sources, Stabiliser, StageTime,
+    Edge, End, EntropyBudget, Face, HangingFaces, HangingFlux, HangingNode, HyperbolicLaw, Lanes, Node, Sources, Stabiliser, StageTime,
     StepBound, Subgrid, SubgridFace, Terms, Values,
 };
 
@@ -15,6 +15,7 @@ pub trait Model<const V: usize, const F: usize>: Sync {
     type Stabiliser: Stabiliser<Self::Sources, V, F>;
     type DryLand: DryLand<V, F>;
     type Subgrid: Subgrid<V, F>;
+    type HangingFaces: HangingFaces<V, F>;
     type EntropyBudget: EntropyBudget<V, F>;
 
     fn law(&self) -> &Self::Law;
@@ -29,6 +30,9 @@ pub trait Model<const V: usize, const F: usize>: Sync {
         None
     }
     fn subgrid(&self) -> Option<&Self::Subgrid> {
+        None
+    }
+    fn hanging_faces(&self) -> Option<&Self::HangingFaces> {
         None
     }
     fn entropy_budget(&self) -> Option<&Self::EntropyBudget> {
@@ -61,6 +65,7 @@ where
     type Stabiliser = Absent;
     type DryLand = Absent;
     type Subgrid = Absent;
+    type HangingFaces = Absent;
     type EntropyBudget = Absent;
 
     fn law(&self) -> &L {
@@ -113,6 +118,12 @@ impl<const V: usize, const F: usize> Subgrid<V, F> for Absent {
         fn effective_fields<T>(&Batch<T, V, F>, &mut Values<T, F>);
         fn face<T>(&Batch<T, V, F>, (Axis, usize, End), [[T; V]; 2]) -> Option<SubgridFace<T, V>>;
         fn step_bound<T>(&Batch<T, V, F>) -> StepBound<T>;
+    }
+}
+
+impl<const V: usize, const F: usize> HangingFaces<V, F> for Absent {
+    never_called! {
+        fn fluxes<T>(&Batch<T, V, F>, (Axis, End), &[HangingNode<T, V, F>], &mut [HangingFlux<T, V>]);
     }
 }
 

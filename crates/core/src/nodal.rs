@@ -84,6 +84,12 @@ impl Layout {
         self.order.tile_at[batch * self.width / WIDEST] as usize
     }
 
+    /// That of all elements of a batch.
+    #[inline(always)]
+    pub fn level_of(&self, batch: usize) -> usize {
+        self.order.level_at[batch * self.width / WIDEST].into()
+    }
+
     /// The bits of a batch's lanes that hold elements. The others are spare.
     #[inline(always)]
     pub fn filled(&self, batch: usize) -> u8 {
@@ -148,7 +154,7 @@ impl<const C: usize> Nodal<C> {
 
     /// The position of a lattice node's element, and the node's number in that.
     #[inline]
-    fn locate(&self, [i, j]: [usize; 2]) -> (usize, usize) {
+    pub(crate) fn locate(&self, [i, j]: [usize; 2]) -> (usize, usize) {
         let Layout { n, lines, order, .. } = &self.layout;
         let position = order.position([i / n, j / lines]);
         let position = position.unwrap_or_else(|| panic!("the node ({i}, {j}) is not held"));

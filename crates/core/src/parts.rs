@@ -167,6 +167,56 @@ impl<T: Lanes, const V: usize> SubgridFace<T, V> {
     }
 }
 
+/// A node of a hanging face.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct HangingNode<T, const V: usize, const F: usize> {
+    /// Its state, and its fields as no [`Subgrid`] has changed them.
+    pub node: Node<T, V, F>,
+    /// The normal from the coarse element to the fine ones, times the face's length over that in the chart.
+    pub normal: [T; 2],
+}
+
+impl<T, const V: usize, const F: usize> HangingNode<T, V, F> {
+    /// This node and normal.
+    pub fn new(node: Node<T, V, F>, normal: [T; 2]) -> Self {
+        Self { node, normal }
+    }
+}
+
+/// What passes a hanging face at one node, along that normal.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct HangingFlux<T, const V: usize> {
+    /// F̂ - F.
+    pub fluctuation: [T; V],
+    /// The part of that which tensor quadrature filters.
+    pub central: [T; V],
+    /// The states on the coarse and the fine side that the [`Stabiliser`] is to see.
+    pub states: [[T; V]; 2],
+}
+
+impl<T: Copy, const V: usize> HangingFlux<T, V> {
+    /// All zero.
+    #[inline(always)]
+    pub fn none(zero: T) -> Self {
+        Self { fluctuation: [zero; V], central: [zero; V], states: [[zero; V]; 2] }
+    }
+}
+
+/// The flux on the faces between one coarse element and two fine ones. A [refined](crate::Mesh::refined) mesh needs it.
+pub trait HangingFaces<const V: usize, const F: usize>: Sync {
+    /// Overwrites the `fluxes` of the `nodes` of such faces, on one `side` of a batch. Those of the coarse element come
+    /// first, and then those of each fine one, all in the order of the coarse one's lines.
+    fn fluxes<T: Lanes>(
+        &self,
+        batch: &Batch<T, V, F>,
+        side: (Axis, End),
+        nodes: &[HangingNode<T, V, F>],
+        fluxes: &mut [HangingFlux<T, V>],
+    );
+}
+
 /// The law's entropy, for relaxation and for the check that a step makes none.
 pub trait EntropyBudget<const V: usize, const F: usize>: Sync {
     /// W, the gradient of the entropy with respect to the state.

@@ -5,6 +5,7 @@ use gfq_core::{Mesh, Model, Quadrature};
 use crate::boundaries::ghosts::Sides;
 use crate::boundaries::side::Side;
 use crate::energy::Energy;
+use crate::hanging::Hanging;
 use crate::law::Law;
 use crate::limiter::blender::Blender;
 use crate::limiter::indicator::Indicator;
@@ -12,6 +13,7 @@ use crate::paper::entropy::Correction;
 use crate::paper::equations::{Equations, FIELDS};
 use crate::sources::terms::Drives;
 use crate::stabiliser::Stabilisation;
+use crate::subgrid::hanging::HangingTables;
 use crate::subgrid::tables::Tables;
 use crate::{Entropy, Error, Forcing, Scheme};
 
@@ -21,6 +23,7 @@ pub(crate) struct ShallowWater {
     pub drives: Option<Drives>,
     stabilisation: Option<Stabilisation>,
     pub tables: Option<Tables>,
+    pub hanging: Hanging,
     pub energy: Energy,
 }
 
@@ -28,14 +31,15 @@ impl ShallowWater {
     pub fn new(
         law: Law,
         scheme: &Scheme,
-        sides: [[Side; 2]; 2],
-        (forcing, tables): (Forcing, Option<Tables>),
+        sides: Vec<Side>,
+        (forcing, tables): (Forcing, Option<(Tables, HangingTables)>),
         mesh: &Mesh,
     ) -> Result<Self, Error> {
         let Law { equations, is_limited, .. } = law;
+        let (tables, of_hanging_faces) = tables.unzip();
         let is_tensor = mesh.is_planar()
             && matches!(scheme.quadrature, Quadrature::Tensor | Quadrature::AdaptiveTensor);
-        let is_closed = sides.as_flattened().iter().all(Side::is_closed);
+        let is_closed = sides.iter().all(Side::is_closed);
         let indicator = Indicator { equations, is_tensor, is_closed };
         let limiter =
             is_limited.then(|| (indicator, Blender::new(equations, mesh.basis(), tables.clone())));
@@ -50,7 +54,8 @@ impl ShallowWater {
         Ok(Self {
             law,
             sides: Sides { law, all: sides, counts_outflow: scheme.budget || is_limited },
-            drives: Drives::new(forcing, mesh, &law, scheme.quadrature)?,
+            drives: Drives::new(forcing, mesh, &law, scheme)?,
+            hanging: Hanging::new(law, mesh.basis(), of_hanging_faces),
             stabilisation: is_needed.then_some(Stabilisation {
                 law,
                 limiter,
@@ -69,7 +74,7 @@ impl ShallowWater {
 
     /// Gets ready for a step from `time`, and returns the time by which it must end.
     pub fn prepare(&mut self, time: f64) -> Result<f64, Error> {
-        for side in self.sides.all.as_flattened_mut() {
+        for side in &mut self.sides.all {
             side.distribute_flows(&self.law.equations, time);
             if self.law.is_limited {
                 side.set_entry_losses(&self.law.equations);
@@ -86,6 +91,7 @@ impl Model<3, FIELDS> for ShallowWater {
     type Stabiliser = Stabilisation;
     type DryLand = Equations;
     type Subgrid = Tables;
+    type HangingFaces = Hanging;
     type EntropyBudget = Energy;
 
     fn law(&self) -> &Law {
@@ -105,6 +111,9 @@ impl Model<3, FIELDS> for ShallowWater {
     }
     fn subgrid(&self) -> Option<&Tables> {
         self.tables.as_ref()
+    }
+    fn hanging_faces(&self) -> Option<&Hanging> {
+        Some(&self.hanging)
     }
     fn entropy_budget(&self) -> Option<&Energy> {
         Some(&self.energy)

@@ -51,6 +51,7 @@ macro_rules! invalid_settings {
 invalid_settings! {
     GravityOrCfl: "gravity and the CFL number must be positive",
     LonePeriodicSide: "a periodic side needs a periodic opposite side",
+    UnjoinedPeriodicSide: "a mesh that is no block has periodic sides only if it was refined with them",
     SidePart: "a part of a side needs a share from 0 to 1 for each node, and cannot be periodic or have parts",
     FrameTimes: "the frames of a forcing do not lie around the time",
     FrameSize: "a frame of a forcing does not fit the mesh",
@@ -127,13 +128,15 @@ pub enum Error {
         position: Position,
     },
     /// A part of a side has none of its nodes.
-    #[error("part {} of the {} side is too narrow for the mesh", .part + 1, [["left", "right"], ["bottom", "top"]][*.axis as usize][*.end as usize])]
+    #[error("part {} of the {} is too narrow for the mesh", .part + 1, ["left side", "right side", "bottom side", "top side", "outline", "curve"][*.boundary.min(&5)])]
     #[non_exhaustive]
     NarrowPart {
         /// The axis that crosses the side.
         axis: gfq_core::Axis,
         /// The end of that axis.
         end: gfq_core::End,
+        /// The number of the [boundary](crate::Mesh::boundaries). Only the first four have one axis and end.
+        boundary: usize,
         /// Its place in the list, from zero.
         part: usize,
     },

@@ -1,8 +1,7 @@
 //! Where water and energy pass: through sides, and from nowhere.
 
-use gfq_core::{Axis, End};
+use gfq_core::{Axis, Edge, End};
 
-use crate::boundaries::side::lattice_index;
 use crate::section::in_chart;
 use crate::simulation::Store;
 use crate::{Boundary, Position, Simulation, Water};
@@ -35,12 +34,12 @@ impl Simulation {
     /// The flow through the sides, at the time reached.
     pub fn edge_flows(&self) -> impl Iterator<Item = EdgeFlow<'_>> {
         let (mesh, sides, time) = (self.mesh(), &self.integrator.model().sides, self.time());
-        sides.all.as_flattened().iter().flat_map(move |side| {
-            let (axis, end, nodes) = (side.axis, side.end, side.nodes.iter().enumerate());
+        sides.all.iter().flat_map(move |side| {
+            let nodes = side.nodes.iter().enumerate();
             let open = nodes.take(if side.is_closed() { 0 } else { usize::MAX });
             open.filter(|(along, _)| !side.kind(*along).is_closed()).map(move |(along, node)| {
                 let (inside, width) = node.channel(side.water(node), self.dry_depth());
-                let edge = gfq_core::Edge::new(axis, end, along, time);
+                let edge @ Edge { axis, end, .. } = node.edge.at(time);
                 let state = sides.state_outside(edge, &inside, width).map(|it| width * it);
                 EdgeFlow {
                     boundary: side.kind(along),
@@ -72,32 +71,28 @@ impl Simulation {
             let mut gain = after - before;
             let jacobian = mesh.metric(site.index).map_or(1.0, |metric| metric.jacobian);
             for &axis in mesh.axes() {
-                let (a, length) = (axis as usize, mesh.shape()[axis as usize]);
-                let (along, across) = (site.index[a], site.index[1 - a]);
-                let (end, other) = match along % n {
-                    0 => (End::Low, along.saturating_sub(1)),
-                    i if i + 1 == n => (End::High, (along + 1).min(length - 1)),
+                let end = match site.index[axis as usize] % n {
+                    0 => End::Low,
+                    i if i + 1 == n => End::High,
                     _ => continue,
                 };
+                let other = mesh.next_node(site.index, (axis, end)).map_or(site.index, |it| it.0);
                 // The mean of the energy flux on both sides of the face, before and after.
                 for (state, index) in states.iter().flat_map(|state| {
-                    [(state, site.index), (state, lattice_index(axis, other, across))]
+                    [(state, site.index), (state, other)]
                 }) {
                     let water = self.water_in(*state, index);
                     let [u, v] = water.velocity();
-                    let flux = in_chart(mesh, axis, index, water)
+                    let flux = in_chart(mesh, axis, site.index, water)
                         * (gravity * (water.h + bed(index)) + 0.5 * (u * u + v * v));
                     gain += 0.25 * step * end.outward() * flux
-                        / (mesh.basis().weights()[0] * mesh.width(axis) * jacobian);
+                        / (mesh.basis().weights()[0] * mesh.element(cell).width(axis) * jacobian);
                 }
             }
             gains[cell[1] * columns + cell[0]] += site.weight * gain;
         }
         let worst = (0..gains.len()).max_by(|&a, &b| gains[a].total_cmp(&gains[b])).unwrap_or(0);
-        let [x, y] = mesh.place([
-            mesh.coordinate(Axis::X, worst % columns, 0.5),
-            mesh.coordinate(Axis::Y, worst / columns, 0.5),
-        ]);
+        let [x, y] = mesh.element([worst % columns, worst / columns]).place_at([0.5; 2]);
         Position { x, y: mesh.is_planar().then_some(y) }
     }
 }

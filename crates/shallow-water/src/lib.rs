@@ -46,6 +46,7 @@ mod equilibrium;
 mod error;
 mod forcing;
 mod gauge;
+mod hanging;
 mod inspection;
 mod law;
 mod limiter;
@@ -71,7 +72,7 @@ pub use equilibrium::{Equilibrium, Regime};
 pub use error::{Error, InvalidSetting, Position};
 pub use forcing::{Drive, Forcing, Frames, Inflow};
 pub use gfq_core::{
-    Abandoned, Axis, End, Extended, Frame, Mesh, MeshError, Metric, Progress, Quadrature, Ranks,
+    Abandoned, Axis, Coarse, End, Extended, Frame, Mesh, MeshError, Metric, Progress, Quadrature, Quadrilaterals, Ranks, Refinement,
     Scalar, SimdLevel, Site, TimeMethod, Transport,
 };
 pub use inspection::EdgeFlow;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use gfq_core::{
-    Axis, Basis, End, Integrator, MAX_NODES, Mesh, Metric, Nodal, Scalar, Settings, Site,
+    Axis, Basis, Integrator, MAX_NODES, Mesh, Metric, Nodal, Scalar, Settings, Site,
 };
 
 use crate::assembly::ShallowWater;
@@ -11,6 +11,7 @@ use crate::boundaries::side::{Side, lattice_index};
 use crate::law::Law;
 use crate::paper::equations::{BED, CORIOLIS, Equations, FIELDS, SLOPE, fields};
 use crate::subgrid::building::Relief;
+use crate::subgrid::hanging::HangingTables;
 use crate::subgrid::record::Record;
 use crate::subgrid::tables::Tables;
 use crate::terrain::Terrain;
@@ -32,6 +33,9 @@ pub struct Problem {
     pub scheme: Scheme,
     /// The boundaries: walls at first.
     pub boundaries: Boundaries,
+    /// Those that only a [refined](Mesh::refined) mesh has: its outline, and then each of its curves. The ones that
+    /// are left out are walls.
+    pub outlines: Vec<Boundary>,
     /// Rain, wind and other sources: none at first.
     pub forcing: Forcing,
     mesh: Mesh,
@@ -39,7 +43,7 @@ pub struct Problem {
     fields: Nodal<FIELDS>,
     state: Nodal<3>,
     /// The state on each side before any perturbation.
-    unperturbed_edges: Option<[[Vec<[f64; 3]>; 2]; 2]>,
+    unperturbed_edges: Option<Vec<Vec<[f64; 3]>>>,
     invalid_ground: Option<Position>,
     relief: Option<Arc<Relief>>,
 }
@@ -58,10 +62,11 @@ impl Problem {
             all_fields.set(site.index, fields);
             state.set(site.index, water.into());
         }
-        let (scheme, boundaries, forcing) = Default::default();
+        let (scheme, boundaries, outlines, forcing) = Default::default();
         Self {
             scheme,
             boundaries,
+            outlines,
             forcing,
             mesh,
             physics,
@@ -149,35 +154,29 @@ impl Problem {
         });
     }
 
-    fn edge_nodes(&self, axis: Axis, end: End) -> impl Iterator<Item = [usize; 2]> + use<> {
-        let (shape, a) = (self.mesh.shape(), axis as usize);
-        let count = if self.mesh.axes().contains(&axis) { shape[1 - a] } else { 0 };
-        (0..count).map(move |along| lattice_index(axis, end as usize * (shape[a] - 1), along))
+    fn edge_nodes(&self, boundary: usize) -> impl Iterator<Item = [usize; 2]> + use<> {
+        self.mesh.edges(boundary).into_iter().map(|(_, index)| index)
     }
 
-    fn edge_states(&self) -> [[Vec<[f64; 3]>; 2]; 2] {
-        let states = |axis, end| {
+    fn edge_states(&self) -> Vec<Vec<[f64; 3]>> {
+        let states = |boundary| {
             let mut numbers = Vec::new();
             // A rank that is abandoned stays so, and starting the simulation says that it is.
-            let _ = self.mesh.collect(&self.state, self.edge_nodes(axis, end), &mut numbers);
+            let _ = self.mesh.collect(&self.state, self.edge_nodes(boundary), &mut numbers);
             numbers.as_chunks().0.to_vec()
         };
-        let present =
-            || [Axis::X, Axis::Y].map(|axis| [End::Low, End::High].map(|end| states(axis, end)));
-        self.unperturbed_edges.clone().unwrap_or_else(present)
+        self.unperturbed_edges.clone().unwrap_or_else(|| (0..self.mesh.boundaries()).map(states).collect())
     }
 
-    fn sides(&self) -> Result<[[Side; 2]; 2], Error> {
-        let (Boundaries { left, right, bottom, top }, states) =
-            (&self.boundaries, self.edge_states());
-        let side = |axis, end, boundary| {
-            let initial = &states[axis as usize][end as usize];
-            Side::new((axis, end), boundary, initial, (&self.mesh, &self.fields))
-        };
-        Ok([
-            [side(Axis::X, End::Low, left)?, side(Axis::X, End::High, right)?],
-            [side(Axis::Y, End::Low, bottom)?, side(Axis::Y, End::High, top)?],
-        ])
+    /// Without end, by their numbers.
+    fn all_boundaries(&self) -> impl Iterator<Item = &Boundary> {
+        let Boundaries { left, right, bottom, top } = &self.boundaries;
+        [left, right, bottom, top].into_iter().chain(&self.outlines).chain(std::iter::repeat(&Boundary::Wall))
+    }
+
+    fn sides(&self) -> Result<Vec<Side>, Error> {
+        let all = self.edge_states().into_iter().zip(self.all_boundaries()).enumerate();
+        all.map(|(number, (initial, kind))| Side::new(number, kind, &initial, (&self.mesh, &self.fields))).collect()
     }
 
     fn settings(&self) -> Result<Settings, Error> {
@@ -191,10 +190,14 @@ impl Problem {
         if left != right || (bottom != top && self.mesh.is_planar()) {
             return Err(InvalidSetting::LonePeriodicSide.into());
         }
+        let mut kinds = (0..self.mesh.boundaries()).zip(self.all_boundaries());
+        if !self.mesh.is_block() && kinds.any(|(number, kind)| matches!(kind, Boundary::Periodic) && self.edge_nodes(number).next().is_some()) {
+            return Err(InvalidSetting::UnjoinedPeriodicSide.into());
+        }
         for (&axis, _) in self.mesh.axes().iter().zip([left, bottom]).filter(|(_, is)| *is) {
             let normal =
                 |index| self.mesh.metric(index).map_or([0.0; 2], |it| it.normals[axis as usize]);
-            for (low, high) in self.edge_nodes(axis, End::Low).zip(self.edge_nodes(axis, End::High))
+            for (low, high) in self.edge_nodes(2 * axis as usize).zip(self.edge_nodes(2 * axis as usize + 1))
             {
                 let ([a, b], [c, d]) = (normal(low), normal(high));
                 if libm::hypot(a - c, b - d) > SEAM * libm::hypot(a, b) {
@@ -243,7 +246,8 @@ impl Problem {
         };
         self.set_water(|_, _, water| water.still_if_dry(dry_depth));
 
-        for &axis in self.mesh.axes() {
+        // Other meshes give the nodes of a face the same place to the last bit.
+        for &axis in if self.mesh.is_block() { self.mesh.axes() } else { &[] } {
             self.join_beds(axis, settings.periodic[axis as usize], ROUND_OFF_STEP * relief);
         }
         if self.scheme.bed_slope != BedSlope::Analytic {
@@ -269,9 +273,7 @@ impl Problem {
             ));
             let inflows =
                 self.forcing.inflows.iter().flat_map(|inflow| inflow.cover.iter().copied());
-            let on_sides = sides
-                .as_flattened()
-                .iter()
+            let on_sides = sides.iter()
                 .flat_map(|side| &side.nodes)
                 .map(|it| (it.site.index, it.cover));
             let found = Tables {
@@ -284,10 +286,9 @@ impl Problem {
                 terrain: relief.terrain.clone(),
             };
             sides
-                .as_flattened_mut()
                 .iter_mut()
                 .try_for_each(|side| side.take_tables(&self.mesh, &found))?;
-            tables = Some(found);
+            tables = Some((found, HangingTables::new(&relief, (&self.mesh, settings.simd), &self.fields)));
         }
         let mut model =
             ShallowWater::new(law, &self.scheme, sides, (self.forcing, tables), &self.mesh)?;
@@ -299,14 +300,14 @@ impl Problem {
     /// The least and the mean true width of the elements, along each axis.
     fn widths(&self) -> [[f64; 2]; 2] {
         let (mesh, axes) = (&self.mesh, [Axis::X, Axis::Y]);
-        if mesh.metric([0; 2]).is_none() {
+        if mesh.is_block() && mesh.metric([0; 2]).is_none() {
             return [axes.map(|axis| mesh.width(axis)); 2];
         }
         let all = |axis| mesh.sites().map(move |site| mesh.width_at(axis, site.index));
-        [
-            axes.map(|axis| all(axis).fold(f64::INFINITY, f64::min)),
-            axes.map(|axis| all(axis).sum::<f64>() / mesh.node_count() as f64),
-        ]
+        let means @ [x, y] = axes.map(|axis| all(axis).sum::<f64>() / mesh.node_count() as f64);
+        // The two elements of a face must use the same, though their axes may be turned against each other.
+        let means = if mesh.is_mapped() && !mesh.is_block() { [x.midpoint(y); 2] } else { means };
+        [axes.map(|axis| all(axis).fold(f64::INFINITY, f64::min)), means]
     }
 
     /// Removes steps on faces that are only round-off, so that those faces take the quick path.
@@ -337,7 +338,7 @@ impl Problem {
                 let (a, own) = (axis as usize, index[axis as usize] % n);
                 let node = |i: usize| lattice_index(axis, index[a] - own + i, index[1 - a]);
                 (0..n).for_each(|i| beds[i] = self.fields.get(node(i))[BED]);
-                chart[a] = slope_at(mesh.basis(), &beds, own) / mesh.width(axis);
+                chart[a] = slope_at(mesh.basis(), &beds, own) / mesh.element_of(index).width(axis);
                 fields[SLOPE + a] = chart[a];
             }
             if let Some(Metric { normals: [first, second], inverse_jacobian, .. }) =

@@ -266,13 +266,15 @@ impl Simulation {
             let depth = |site: Site| simulation.water(site.index).h;
             simulation.largest(depth).map(|depth| depth.max(simulation.dry_depth()))
         };
+        let cells = match self.mesh().is_block() {
+            true => self.mesh().cells(Axis::X),
+            false => self.mesh().cells(Axis::Y).isqrt(),
+        };
         let [start, end] = match self.mesh().metric([0; 2]) {
-            Some(_) => {
-                [0.0, self.integrator.model().law.widths[0] * self.mesh().cells(Axis::X) as f64]
-            }
+            Some(_) => [0.0, self.integrator.model().law.widths[0] * cells as f64],
             None => self.mesh().extent(Axis::X),
         };
-        let most_steps = 100 * self.mesh().shape()[0] * self.mesh().basis().degree();
+        let most_steps = 100 * cells * self.mesh().basis().nodes().len() * self.mesh().basis().degree();
         let (mut depth, mut last_change) = (deepest(self)?, f64::INFINITY);
         for _ in 0..MOST_CROSSINGS {
             let (before, celerity) = (self.integrator.state().clone(), (depth * gravity).sqrt());

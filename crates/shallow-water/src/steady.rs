@@ -28,7 +28,7 @@ pub fn solve_steady<T: Scalar>(
     if nodes.len() != cells * n || control > cells {
         return Err(InvalidSetting::SteadyNodes.into());
     }
-    if mesh.is_planar() && mesh.metric([0; 2]).is_some() {
+    if mesh.is_planar() && mesh.metric([0; 2]).is_some() || !mesh.is_block() {
         return Err(InvalidSetting::CurvedRow.into());
     }
     let [start, end] = mesh.extent(Axis::X).map(T::from);

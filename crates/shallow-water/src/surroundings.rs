@@ -35,7 +35,7 @@ impl Simulation {
             if !mesh.axes().contains(&axis) {
                 return vec![(0, 1.0)];
             }
-            let fraction = match mesh.is_mapped() {
+            let fraction = match mesh.is_mapped() || !mesh.is_block() {
                 true => fractions[a],
                 false => (point[a] - [origin.x, origin.y][a]) / mesh.width(axis),
             };
@@ -77,9 +77,7 @@ impl Simulation {
                 && self.highest_on_way([point, source()]) < level(index)
         };
         if area > 0.0 && bed.max(level(own)) < divide && !reaches(&own) {
-            let [columns, rows] =
-                [0, 1].map(|a| own[a].saturating_sub(1)..mesh.shape()[a].min(own[a] + 2));
-            let around = rows.flat_map(|row| columns.clone().map(move |column| [column, row]));
+            let around = mesh.nodes_around(own, 1).into_iter();
             let highest = around.filter(reaches).max_by(|&a, &b| level(a).total_cmp(&level(b)));
             return Some(Vec::from_iter(highest.map(|index| (index, 1.0))));
         }

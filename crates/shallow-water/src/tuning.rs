@@ -143,6 +143,10 @@ pub const SUPERCRITICAL_RAMP: [f64; 2] = [1.1, 1.0];
 /// its momentum and not its head.
 pub const BORE_RAMP: [f64; 2] = [2.0, 1.0];
 
+/// A hanging face ceases to interpolate as its shallowest node falls through these fractions of its deepest. It
+/// also does as a jump on it passes the [`ALIASING_RAMP`].
+pub const UNEVEN_DEPTHS: [f64; 2] = [0.5, 0.25];
+
 // ---- Thin water and friction
 
 /// Water shallower than this fraction of an element's width is dry.

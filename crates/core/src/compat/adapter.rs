@@ -20,6 +20,7 @@ impl<L: Dynamics<V, F>, const V: usize, const F: usize> Model<V, F> for Adapter<
     type Stabiliser = Self;
     type DryLand = Self;
     type Subgrid = crate::Absent;
+    type HangingFaces = crate::Absent;
     type EntropyBudget = Self;
 
     fn law(&self) -> &Self {

@@ -64,6 +64,7 @@ impl<L: Dynamics<V, F>, const V: usize, const F: usize> Solver<L, V, F> {
 impl Mesh {
     /// A law with the trait [`Dynamics`] may rely on the lanes of a block being consecutive elements of one row.
     fn with_batches_in_rows(mut self) -> Self {
+        assert!(self.is_block(), "a law with the trait `Dynamics` needs a block");
         let Order { counts, cells, .. } = **self.order();
         self.order = Arc::new(Arc::new(Order::new(counts, cells, &self.partition, 1)).into());
         self

@@ -51,7 +51,7 @@ pub struct Integrator<M, const V: usize, const F: usize> {
 
 impl<M: Model<V, F>, const V: usize, const F: usize> Integrator<M, V, F> {
     /// An integrator at time zero. Panics if `state` or `fields` was made for another mesh, or if the
-    /// mesh needs a [`vector`](crate::HyperbolicLaw::vector) that the law lacks.
+    /// mesh needs a [`vector`](crate::HyperbolicLaw::vector) or [hanging faces](crate::HangingFaces) that the model lacks.
     pub fn new(
         model: M,
         mesh: Mesh,

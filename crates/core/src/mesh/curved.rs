@@ -2,8 +2,6 @@
 
 use crate::{Basis, MAX_NODES};
 
-/// An element's box is this fraction larger on each side than that of its nodes, since its edges bulge.
-const MARGIN: f64 = 0.15;
 const MOST_ITERATIONS: usize = 30;
 
 #[derive(Debug)]
@@ -14,11 +12,8 @@ pub(crate) struct Curved {
     cells: [usize; 2],
     /// With the first axis running fastest.
     nodes: Vec<[f64; 2]>,
-    /// The ranges of x and y.
-    pub bounds: [[f64; 2]; 2],
-    /// For each of some equal boxes over those, the elements that may reach into it.
-    bins: Vec<Vec<u32>>,
-    bin_counts: [usize; 2],
+    /// Empty, or the same nodes as measured from a place near each element. Their differences keep more digits.
+    offsets: Vec<[f64; 2]>,
 }
 
 /// A place in an element.
@@ -30,7 +25,7 @@ pub(crate) struct Found {
     pub miss: f64,
 }
 
-fn hull(points: impl Iterator<Item = [f64; 2]>) -> [[f64; 2]; 2] {
+pub(super) fn hull(points: impl Iterator<Item = [f64; 2]>) -> [[f64; 2]; 2] {
     points.fold([[f64::INFINITY, f64::NEG_INFINITY]; 2], |ranges, point| {
         [0, 1].map(|d| [ranges[d][0].min(point[d]), ranges[d][1].max(point[d])])
     })
@@ -38,36 +33,20 @@ fn hull(points: impl Iterator<Item = [f64; 2]>) -> [[f64; 2]; 2] {
 
 impl Curved {
     pub fn new(basis: Basis, counts: [usize; 2], cells: [usize; 2], nodes: Vec<[f64; 2]>) -> Self {
-        let (bounds, elements) = (hull(nodes.iter().copied()), cells[0] * cells[1]);
-        let bin_counts = if counts[1] > 1 { [elements.isqrt(); 2] } else { [elements, 1] };
-        let mut curved = Self { basis, counts, cells, nodes, bounds, bins: Vec::new(), bin_counts };
-        let mut bins = vec![Vec::new(); bin_counts[0] * bin_counts[1]];
-        for number in 0..elements {
-            let ranges = hull(curved.element(curved.cell(number)).map(|(_, node)| node));
-            let [low, high] = [0, 1]
-                .map(|end| curved.bin(ranges.map(|it| it[end] + MARGIN * (it[end] - it[1 - end]))));
-            for row in low[1]..=high[1] {
-                (low[0]..=high[0])
-                    .for_each(|it| bins[row * bin_counts[0] + it].push(number as u32));
-            }
-        }
-        curved.bins = bins;
-        curved
+        Self { basis, counts, cells, nodes, offsets: Vec::new() }
+    }
+
+    pub fn with_offsets(self, offsets: Vec<[f64; 2]>) -> Self {
+        Self { offsets, ..self }
     }
 
     pub fn node(&self, [column, row]: [usize; 2]) -> [f64; 2] {
         self.nodes[row * self.cells[0] * self.counts[0] + column]
     }
 
-    fn cell(&self, number: usize) -> [usize; 2] {
-        [number % self.cells[0], number / self.cells[0]]
-    }
-
-    fn bin(&self, point: [f64; 2]) -> [usize; 2] {
-        [0, 1].map(|d| {
-            let ([low, high], count) = (self.bounds[d], self.bin_counts[d]);
-            (((point[d] - low) / (high - low) * count as f64) as usize).min(count - 1)
-        })
+    /// The ranges of x and y of an element's nodes.
+    pub fn hull(&self, cell: [usize; 2]) -> [[f64; 2]; 2] {
+        hull(self.element(cell).map(|(_, node)| node))
     }
 
     /// The nodes of an element, each with its numbers within that.
@@ -79,13 +58,15 @@ impl Curved {
 
     /// The derivative of the place along an axis of its element, at a node.
     ///
-    /// It reads only that node's line, so both elements of a face get the same bits along it.
+    /// It reads only that node's line, so both elements of a face in a block get the same bits along it.
     pub fn tangent(&self, a: usize, index: [usize; 2]) -> [f64; 2] {
-        let (own, here, mut sum) = (index[a] % self.counts[a], self.node(index), [0.0; 2]);
+        let nodes = if self.offsets.is_empty() { &self.nodes } else { &self.offsets };
+        let node = |[column, row]: [usize; 2]| nodes[row * self.cells[0] * self.counts[0] + column];
+        let (own, here, mut sum) = (index[a] % self.counts[a], node(index), [0.0; 2]);
         for (j, entry) in self.basis.derivative(own).iter().enumerate() {
             let mut other = index;
             other[a] = index[a] - own + j;
-            sum = [0, 1].map(|d| sum[d] + entry * (self.node(other)[d] - here[d]));
+            sum = [0, 1].map(|d| sum[d] + entry * (node(other)[d] - here[d]));
         }
         sum
     }
@@ -136,18 +117,5 @@ impl Curved {
             }
         }
         Found { cell, fractions, miss: if miss.is_nan() { f64::INFINITY } else { miss } }
-    }
-
-    /// In the element that holds a point or comes nearest to it, if any is near.
-    pub fn find(&self, point: [f64; 2]) -> Option<Found> {
-        let ([column, row], mut best) = (self.bin(point), None::<Found>);
-        for &number in &self.bins[row * self.bin_counts[0] + column] {
-            let found = self.search(self.cell(number as usize), point);
-            if found.miss == 0.0 {
-                return Some(found);
-            }
-            best = best.filter(|best| best.miss <= found.miss).or(Some(found));
-        }
-        best
     }
 }

@@ -1,13 +1,18 @@
 //! A mesh, and the lattice that its nodes form.
 //!
-//! A face has two lattice nodes at the same place, one for each of its elements.
+//! A face has two lattice nodes at the same place, one for each of its elements. The elements of a block are
+//! the lattice's columns and rows. Those of any other mesh make one column, so that each has a row to itself.
 
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
+use rstar::RTree;
+use rstar::primitives::{GeomWithData, Rectangle};
+
 use super::curved::Curved;
 use super::order::Order;
 use super::partition::{Partition, TILE_ROWS};
+use super::unstructured::Unstructured;
 use crate::axis::AXES;
 use crate::limits::MAX_MESH_NODES;
 use crate::{Axis, Basis, MeshError, Ranks, Scalar};
@@ -43,15 +48,23 @@ pub(super) enum Shape {
     Mapped(Arc<Curved>, f64),
 }
 
-/// Elements of one degree, which are equal in the mesh's chart.
+/// The column and row of each element, in a box around it.
+pub(super) type Search = RTree<GeomWithData<Rectangle<[f64; 2]>, [u32; 2]>>;
+
+/// Elements of one degree. Those of a [block](Mesh::is_block) are equal in the mesh's chart.
 ///
 /// The chart of a line or a rectangle is itself. That of a sphere is longitude and latitude, which are
-/// also its x and y. That of a mapped mesh is the box around it, and [`Mesh::place`] leads from there to x and y.
+/// also its x and y. That of a mapped block is the box around it, and [`Mesh::place`] leads from there to x and y.
+/// In a [refined](Mesh::refined) mesh, ask each [element](Mesh::element) for its place and width.
 #[derive(Clone, Debug)]
 pub struct Mesh {
     pub(super) spans: Vec<Span>,
     pub(super) basis: Basis,
     pub(super) shape: Shape,
+    /// None in a block.
+    pub(crate) unstructured: Option<Arc<Unstructured>>,
+    /// Built when a point is first looked for.
+    pub(super) search: Arc<OnceLock<Search>>,
     pub(crate) ranks: Ranks,
     pub(crate) partition: Partition,
     /// Found when values are first stored on the mesh or on a clone of it.
@@ -91,15 +104,31 @@ impl Mesh {
             return Err(MeshError::TooLarge);
         }
         let partition = Partition::whole(spans.get(1).map_or(1, |span| span.cells));
-        let (ranks, order) = Default::default();
-        Ok(Self { spans, basis, shape: Shape::Flat, ranks, partition, order })
+        let (unstructured, search, ranks, order) = Default::default();
+        Ok(Self { spans, basis, shape: Shape::Flat, unstructured, search, ranks, partition, order })
+    }
+
+    /// Replaces the elements of a new 2D block.
+    pub(super) fn take_elements(&mut self, elements: Unstructured) {
+        (self.spans[0].cells, self.spans[1].cells) = (1, elements.levels.len());
+        self.partition = Partition::whole(elements.levels.len());
+        self.unstructured = Some(Arc::new(elements));
     }
 
     /// The order in which this rank stores its elements.
     pub(crate) fn order(&self) -> &Arc<Order> {
         let (counts, cells) =
             (AXES.map(|it| self.weights(it).len()), AXES.map(|it| self.cells(it)));
-        self.order.get_or_init(|| Arc::new(Order::new(counts, cells, &self.partition, TILE_ROWS)))
+        self.order.get_or_init(|| match &self.unstructured {
+            None => Order::new(counts, cells, &self.partition, TILE_ROWS).into(),
+            Some(elements) => Order::unstructured(counts, elements, &self.partition).into(),
+        })
+    }
+
+    /// Whether its elements form whole columns and rows. If not, it has one column, and a row for each element.
+    #[inline]
+    pub fn is_block(&self) -> bool {
+        self.unstructured.is_none()
     }
 
     /// The basis of each element along each axis.
@@ -131,9 +160,12 @@ impl Mesh {
         self.spans.get(axis as usize).map_or(1, |span| span.cells)
     }
 
-    /// The width of an element in the chart. On a line it is one along y.
+    /// The width in the chart of an element of level zero. On a line it is one along y.
     #[inline]
     pub fn width(&self, axis: Axis) -> f64 {
+        if let Some(elements) = &self.unstructured {
+            return elements.widths[axis as usize];
+        }
         self.spans
             .get(axis as usize)
             .map_or(1.0, |span| (span.ends[1] - span.ends[0]) / span.cells as f64)
@@ -155,7 +187,7 @@ impl Mesh {
         self.shape().iter().product()
     }
 
-    /// The chart's coordinate of the place `fraction` of the way through a cell, in any precision.
+    /// The chart's coordinate of the place `fraction` of the way through a cell of a block, in any precision.
     pub fn coordinate<T: Scalar>(&self, axis: Axis, cell: usize, fraction: T) -> T {
         let [start, end] = self.extent(axis).map(T::from);
         let (passed, cells) = (fraction + cell as f64, T::from(self.cells(axis) as f64));
@@ -164,16 +196,15 @@ impl Mesh {
 
     /// The lattice node with these numbers along x and y.
     pub fn site(&self, index: [usize; 2]) -> Site {
+        let element = self.element_of(index);
         let [(x, inside_x, weight_x), (y, inside_y, weight_y)] = [Axis::X, Axis::Y].map(|axis| {
             let (weights, along) = (self.weights(axis), index[axis as usize]);
-            let (cell, node) = (along / weights.len(), along % weights.len());
-            let position = self.coordinate(axis, cell, self.basis.nodes()[node]);
-            let [start, end] = self.extent(axis);
-            // Far above the round-off of any expression for the face's position, far below the node spacing.
-            let hair = 1e-9 * (end - start) / self.cells(axis) as f64
-                + 64.0 * f64::EPSILON * start.abs().max(end.abs());
+            let (node, width) = (along % weights.len(), element.width(axis));
+            let position = element.coordinate(axis, self.basis.nodes()[node]);
+            // A mapped mesh has its own.
+            let hair = if self.is_mapped() || weights.len() == 1 { 0.0 } else { element.hair(axis) };
             let inward = f64::from(i8::from(node == 0) - i8::from(node + 1 == weights.len()));
-            (position, position + inward * hair, weights[node] * self.width(axis))
+            (position, position + inward * hair, weights[node] * width)
         });
         self.shaped(Site { index, x, y, inside: [inside_x, inside_y], weight: weight_x * weight_y })
     }
@@ -188,15 +219,20 @@ impl Mesh {
     #[inline]
     pub fn sites_in(&self, rows: Range<usize>) -> impl Iterator<Item = Site> + '_ {
         let (columns, first) = (self.shape()[0], rows.start);
-        let along_x: Vec<Site> = (0..columns).map(|column| self.site([column, 0])).collect();
-        let along_y: Vec<Site> = rows.clone().map(|row| self.site([0, row])).collect();
+        let (mut along_x, mut along_y) = (Vec::new(), Vec::new());
+        if self.is_block() {
+            along_x.extend((0..columns).map(|column| self.site([column, 0])));
+            along_y.extend(rows.clone().map(|row| self.site([0, row])));
+        }
         let (weights_x, weights_y) = (self.weights(Axis::X), self.weights(Axis::Y));
         let widths = [self.width(Axis::X), self.width(Axis::Y)];
         (first * columns..rows.end * columns).map(
             #[inline(always)]
             move |number| {
                 let index @ [column, row] = [number % columns, number / columns];
-                let (a, b) = (&along_x[column], &along_y[row - first]);
+                let (Some(a), Some(b)) = (along_x.get(column), along_y.get(row - first)) else {
+                    return self.site(index);
+                };
                 let weight = (weights_x[column % weights_x.len()] * widths[0])
                     * (weights_y[row % weights_y.len()] * widths[1]);
                 self.shaped(Site {

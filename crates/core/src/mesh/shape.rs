@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::curved::{Curved, Found};
+use super::curved::{Curved, Found, hull};
 use super::lattice::{Mesh, Shape, Site};
 use crate::axis::AXES;
 use crate::{Axis, Frame, MeshError, Metric};
@@ -22,17 +22,22 @@ impl Mesh {
         if !(lon[1] - lon[0] <= 360.0 && -90.0 < lat[0] && lat[1] < 90.0 && radius > 0.0) {
             return Err(MeshError::Sphere);
         }
-        let (length, n) = (radius.to_radians(), degree + 1);
-        let cosine = |row| libm::cos(mesh.site([0, row]).y.to_radians());
-        let cosines = Vec::from_iter((0..mesh.shape()[1]).map(cosine));
+        mesh.lay_on_sphere(radius);
+        Ok(mesh)
+    }
+
+    pub(super) fn lay_on_sphere(&mut self, radius: f64) {
+        self.shape = Shape::Flat;
+        let (length, n) = (radius.to_radians(), self.basis.nodes().len());
+        let cosine = |row| libm::cos(self.site([0, row]).y.to_radians());
+        let cosines = Vec::from_iter((0..self.shape()[1]).map(cosine));
         // From the derivative matrix, so that a uniform pressure moves nothing.
         let row = |(row, &own): (usize, &f64)| {
-            let line = mesh.basis.derivative(row % n).iter().zip(&cosines[row - row % n..]);
+            let line = self.basis.derivative(row % n).iter().zip(&cosines[row - row % n..]);
             let fall: f64 = line.map(|(entry, other)| entry * (own - other)).sum();
-            [own, fall / (mesh.width(Axis::Y) * length * own)]
+            [own, fall / (self.element_of([0, row]).width(Axis::Y) * length * own)]
         };
-        mesh.shape = Shape::Sphere(length, cosines.iter().enumerate().map(row).collect());
-        Ok(mesh)
+        self.shape = Shape::Sphere(length, cosines.iter().enumerate().map(row).collect());
     }
 
     /// The image of the unit interval, whose x must rise.
@@ -63,9 +68,9 @@ impl Mesh {
             return Err(folded(site));
         }
         let counts = AXES.map(|axis| self.weights(axis).len());
+        let (mut mesh, bounds) = (self.clone(), hull(nodes.iter().copied()));
+        mesh.spans.iter_mut().zip(bounds).for_each(|(span, ends)| span.ends = ends);
         let curved = Curved::new(self.basis.clone(), counts, AXES.map(|it| self.cells(it)), nodes);
-        let mut mesh = self.clone();
-        mesh.spans.iter_mut().zip(curved.bounds).for_each(|(span, ends)| span.ends = ends);
         let curved = Arc::new(curved);
         mesh.shape = Shape::Mapped(Arc::clone(&curved), 1.0);
         let jacobian =
@@ -108,8 +113,9 @@ impl Mesh {
                 Some(Metric::new(normals, length * length * cosine, curvature))
             }
             &Shape::Mapped(ref curved, sign) => {
+                let element = self.element_of(index);
                 let tangent =
-                    |axis| curved.tangent(axis as usize, index).map(|it| it / self.width(axis));
+                    |axis| curved.tangent(axis as usize, index).map(|it| it / element.width(axis));
                 let a = tangent(Axis::X);
                 let b = if self.is_planar() { tangent(Axis::Y) } else { [0.0, 1.0] };
                 let normals = [[sign * b[1], -sign * b[0]], [-sign * a[1], sign * a[0]]];
@@ -128,44 +134,42 @@ impl Mesh {
         let stretch = |metric: Metric| {
             metric.jacobian / Frame::facing(axis, metric.normals[axis as usize]).length()
         };
-        self.width(axis) * self.metric(index).map_or(1.0, stretch)
+        self.element_of(index).width(axis) * self.metric(index).map_or(1.0, stretch)
     }
 
-    /// The x and y of a point of the chart.
+    /// The x and y of a point of the chart of a block. In any other mesh it is the point itself.
     pub fn place(&self, chart: [f64; 2]) -> [f64; 2] {
-        let Shape::Mapped(curved, _) = &self.shape else { return chart };
+        let (Shape::Mapped(curved, _), true) = (&self.shape, self.is_block()) else { return chart };
         let (cell, fractions) = self.in_chart(chart, chart);
         curved.place(cell, fractions)
     }
 
-    /// The point of the chart that has this x and y, if that lies at most `slack` elements beyond the mesh.
+    /// The inverse of that, if the `point` lies at most `slack` elements beyond the mesh.
     pub fn locate(&self, point: [f64; 2], slack: f64) -> Option<[f64; 2]> {
-        let Shape::Mapped(curved, _) = &self.shape else {
+        if self.is_block() && !self.is_mapped() {
             let is_near = |&axis: &Axis| {
                 let ([start, end], margin) = (self.extent(axis), slack * self.width(axis));
                 (start - margin..=end + margin).contains(&point[axis as usize])
             };
             return self.axes().iter().all(is_near).then_some(point);
-        };
-        let Found { cell, fractions, .. } = curved.find(point).filter(|it| it.miss <= slack)?;
-        Some(AXES.map(|axis| self.coordinate(axis, cell[axis as usize], fractions[axis as usize])))
+        }
+        let Found { cell, fractions, .. } = self.find(point).filter(|it| it.miss <= slack)?;
+        let chart = |axis| self.coordinate(axis, cell[axis as usize], fractions[axis as usize]);
+        Some(if self.is_block() { AXES.map(chart) } else { point })
     }
 
     /// The element that holds `inside`, and the fractions of the way through it at which `point` lies.
     ///
     /// The two differ only to pick a side of a face. A point outside the mesh is moved to its edge.
     pub fn element_at(&self, point: [f64; 2], inside: [f64; 2]) -> ([usize; 2], [f64; 2]) {
-        let Shape::Mapped(curved, _) = &self.shape else { return self.in_chart(point, inside) };
-        let nearest = || {
-            let distance = |site: &Site| libm::hypot(site.x - inside[0], site.y - inside[1]);
-            let site = self.sites().min_by(|a, b| distance(a).total_cmp(&distance(b)));
-            AXES.map(|axis| site.map_or(0, |it| it.index[axis as usize] / self.weights(axis).len()))
-        };
-        match curved.find(inside) {
+        if self.is_block() && !self.is_mapped() {
+            return self.in_chart(point, inside);
+        }
+        match self.find(inside) {
             Some(Found { cell, fractions, .. }) if point == inside => (cell, fractions),
             found => {
-                let cell = found.map_or_else(nearest, |it| it.cell);
-                (cell, curved.search(cell, point).fractions)
+                let cell = found.map_or_else(|| self.nearest(inside), |it| it.cell);
+                (cell, self.element(cell).fractions(point))
             }
         }
     }
@@ -198,7 +202,7 @@ impl Mesh {
             let node = site.index[axis as usize] % self.weights(axis).len();
             let inward = f64::from(i8::from(node == 0) - i8::from(node == self.basis.degree()));
             let tangent = curved.tangent(axis as usize, site.index);
-            let size = curved.bounds.as_flattened().iter().fold(0.0, |size, it| it.abs().max(size));
+            let size = self.spans.iter().flat_map(|it| it.ends).fold(0.0, |size, it| it.abs().max(size));
             let hair = 1e-9 + 64.0 * f64::EPSILON * size / libm::hypot(tangent[0], tangent[1]);
             site.inside = [0, 1].map(|d| site.inside[d] + inward * hair * tangent[d]);
         }

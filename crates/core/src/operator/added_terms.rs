@@ -54,7 +54,7 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
             // The fluxes along both axes balance a scalar's source. So it gets Q along y here, and then Q along
             // x with the other sources of that axis.
             if batch.axes().len() == 2 && !vector.is_some_and(|vector| vector.contains(&v)) {
-                self.lines[1].apply_quadrature_along_y(added, v);
+                self.lines[batch.scale.level][1].apply_quadrature_along_y(added, v);
             }
             for (added, terms) in added.iter().zip(terms.iter_mut()) {
                 terms.source[0][v] = terms.source[0][v] + added.source[v];

@@ -5,11 +5,10 @@ use crate::aligned::Aligned;
 use crate::axis::AXES;
 use crate::geometry::Geometry;
 use crate::mesh::faces::Faces;
-use crate::nodal::Layout;
 use crate::schedule::outputs::Level;
 use crate::stage::Fluctuation;
 use crate::{
-    AddedTerms, Axis, Batch, BoundaryConditions, HyperbolicLaw, Lanes, Mesh, Model, Nodal,
+    AddedTerms, Batch, BoundaryConditions, HangingFlux, HangingNode, HyperbolicLaw, Lanes, Mesh, Model, Nodal, Node,
     Quadrature, Settings, SimdLevel, Sources, Stabiliser, StageTime, Subgrid,
 };
 
@@ -22,7 +21,8 @@ pub(crate) struct Operator<M, const V: usize, const F: usize> {
     pub simd: SimdLevel,
     pub relaxation: bool,
     pub(super) quadrature: Quadrature,
-    pub(super) lines: [LineOperator<V>; 2],
+    /// By level and axis.
+    pub(super) lines: Vec<[LineOperator<V>; 2]>,
 }
 
 /// A batch at the start of a stage.
@@ -36,10 +36,12 @@ pub(crate) struct Input<'a, T: Lanes, const V: usize, const F: usize> {
 }
 
 /// What the phases pass on. `N`, `A` and `S` are kept by the optional parts, and are empty without them.
-pub(crate) struct Scratch<T, const V: usize, N, A, S> {
+pub(crate) struct Scratch<T, const V: usize, const F: usize, N, A, S> {
     /// By side and line.
     pub(super) faces: Vec<Fluctuation<T, V>>,
     pub(super) at_faces: Vec<A>,
+    /// By element and line of the hanging faces on one side.
+    pub(super) hanging: (Vec<HangingNode<T, V, F>>, Vec<HangingFlux<T, V>>),
     /// The rates of the budget terms on open boundaries, if the batch has any.
     pub outflow: Option<[T; 6]>,
     /// By node.
@@ -56,6 +58,7 @@ type SourcesOf<M, const V: usize, const F: usize> = <M as Model<V, F>>::Sources;
 pub(crate) type ScratchOf<T, M, const V: usize, const F: usize> = Scratch<
     T,
     V,
+    F,
     <StabiliserOf<M, V, F> as Stabiliser<SourcesOf<M, V, F>, V, F>>::AtNode<T>,
     <StabiliserOf<M, V, F> as Stabiliser<SourcesOf<M, V, F>, V, F>>::AtFace<T>,
     <SourcesOf<M, V, F> as Sources<V, F>>::OfBatch<T>,
@@ -80,21 +83,18 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
             let is_turned = is_curved && is_planar && component.is_some();
             law.has_source(axis, v) || is_turned || model.sources().is_some() && axis == own_axis
         };
-        let line = |axis| {
+        let line = |scale, axis| {
             let has_source = std::array::from_fn(|v| has_source(axis, v));
-            LineOperator::new(&geometry, axis, quadrature, has_source)
+            LineOperator::new((geometry.mesh.basis(), scale), axis, quadrature, has_source)
         };
         let is_wall = |edge| model.boundary_conditions().is_wall(edge);
-        let Layout { n, lines, .. } = geometry.layout;
-        let is_continuous = |axis: Axis, [low, high]: [usize; 2]| {
-            let [along, across] = [[1, n], [n, 1]][axis as usize];
-            (0..lines).map(|line| line * across).all(|k| {
-                let (left, right) = (fields.at(low, k + (n - 1) * along), fields.at(high, k));
-                (0..F).all(|f| !law.flux_reads(f) || left[f].to_bits() == right[f].to_bits())
-            })
+        let are_equal = |[left, right]: [[f64; F]; 2]| {
+            (0..F).all(|f| !law.flux_reads(f) || left[f].to_bits() == right[f].to_bits())
         };
-        let faces = Faces::new(&geometry.layout, settings.periodic, &is_wall, &is_continuous);
-        let lines = AXES.map(line);
+        let faces = Faces::new((&geometry.mesh, &fields), settings.periodic, &is_wall, &are_equal);
+        let is_served = model.hanging_faces().is_some() || !faces.has_hanging();
+        assert!(is_served, "the model has no flux for hanging faces");
+        let lines = geometry.scales.iter().map(|it| AXES.map(|axis| line(it, axis))).collect();
         let Settings { simd, relaxation, .. } = *settings;
         Self { model, geometry, faces, fields, simd, relaxation, quadrature, lines }
     }
@@ -128,7 +128,9 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
         let (layout, zeros) = (&self.geometry.layout, [zero; V]);
         let (nodes, ends) = (layout.nodes(), 4 * layout.lines);
         let kept = self.model.stabiliser().map(|stabiliser| stabiliser.room(zero));
+        let node = HangingNode::new(Node { state: zeros, fields: [zero; F] }, [zero; 2]);
         Scratch {
+            hanging: (vec![node; 3 * layout.lines], vec![HangingFlux::none(zero); 3 * layout.lines]),
             faces: vec![Fluctuation { fluctuation: zeros, central: zeros }; ends],
             at_faces: kept.map_or(Vec::new(), |(_, at_face)| vec![at_face; ends]),
             outflow: None,

@@ -26,7 +26,7 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
                 let (side, lists) = (SIDES[$number], self.faces.side(batch.number, SIDES[$number]));
                 let needs_ghosts = lists.is_open || lists.outer.is_some() && self.mirrored(side.0).is_none();
                 if $number < 2 * batch.axes().len() && (wet | wet_neighbours[$number] != 0 || lists.is_open) {
-                    match lists.regular.is_some() && !needs_ghosts && is_plain {
+                    match lists.regular.is_some() && lists.hanging.is_none() && !needs_ghosts && is_plain {
                         true => self.on_side::<T, true>(input, side, scratch),
                         false => self.on_any_side(input, side, scratch),
                     }
@@ -48,7 +48,7 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
         outlined!(input.batch.zero, self.on_side::<T, false>(input, side, to));
     }
 
-    /// A `SIMPLE` side is [regular](crate::mesh::faces::Regular) and not curved, has no subgrid, and has no boundary but walls that mirror.
+    /// A `SIMPLE` side is [regular](crate::mesh::faces::Regular) and not curved, has no subgrid or hanging faces, and has no boundary but walls that mirror.
     #[inline(always)]
     fn on_side<T: Lanes, const SIMPLE: bool>(
         &self,
@@ -69,6 +69,12 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
             return;
         }
         let subgrid = if SIMPLE { None } else { self.subgrid_of(&batch) };
+        let mut hanging = 0;
+        if let (false, Some(faces)) = (SIMPLE, &lists.hanging) {
+            outlined!(zero, self.hanging_fluxes(input, (side, faces), &mut scratch.hanging));
+            hanging = faces.lanes;
+        }
+        let has_equal_fields = SIMPLE || lists.has_equal_fields;
         let mut kept = scratch.at_faces.iter_mut().skip(number_of(side) * lines);
         for (line, found) in
             scratch.faces[number_of(side) * lines..][..lines].iter_mut().enumerate()
@@ -83,7 +89,7 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
                     beyond.state[v] = T::select(is_first, both[0], both[1]).permuted(order);
                 }
             } else if !SIMPLE {
-                self.follow_links(input, side, facing, &mut beyond);
+                self.follow_links(input, (side, line), has_equal_fields, &mut beyond);
             }
             // A curved face's flux is found in its own frame, whose axis crosses it squarely.
             let (mut turn, mut stretch, mut prescribed) = (None, zero.splat(1.0), None);
@@ -121,14 +127,18 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
                     sides[s].fields = select_lanes(replaced, inside.fields, sides[s].fields);
                 }
             }
+            for s in 0..if hanging == 0 { 0 } else { 2 } {
+                sides[s].state = select_lanes(hanging, scratch.hanging.1[line].states[s], sides[s].state);
+                sides[s].fields = select_lanes(hanging, inside.fields, sides[s].fields);
+            }
             let [left, right] = &sides;
-            let face = match regular {
+            let face = match has_equal_fields {
                 _ if replaced == first_lanes(T::WIDTH) => Face::new([zero; V], [zero; V]),
-                Some(_) => law.flux_on_equal_fields(axis, left, right),
-                None => law.numerical_flux(axis, left, right),
+                true => law.flux_on_equal_fields(axis, left, right),
+                false => law.numerical_flux(axis, left, right),
             };
             if let (Some(stabiliser), Some(kept)) = (self.model.stabiliser(), kept.next()) {
-                *kept = stabiliser.at_face(side, [left, right], regular.is_some(), &face);
+                *kept = stabiliser.at_face(side, [left, right], has_equal_fields, &face);
             }
             let (mut fluctuation, mut central) = (face.fluctuation(end), face.half_jump);
             if replaced != 0 {
@@ -143,8 +153,14 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
                 central = frame.carry(vector, central);
             }
             for v in 0..V {
-                found.fluctuation[v] = fluctuation[v];
                 central[v] = central[v] * end.outward();
+            }
+            if hanging != 0 {
+                fluctuation = select_lanes(hanging, scratch.hanging.1[line].fluctuation, fluctuation);
+                central = select_lanes(hanging, scratch.hanging.1[line].central, central);
+            }
+            for v in 0..V {
+                found.fluctuation[v] = fluctuation[v];
             }
             if self.is_tensor() {
                 // A curved wall's normal is out by a top mode, and unfiltered dissipation would push a smooth
@@ -156,21 +172,26 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
         }
     }
 
-    /// Puts node `k` of the neighbours on one side of a batch into `beyond`, in the lanes that have one.
+    /// Puts the node beyond one end of a line into `beyond`, in the lanes whose faces are conforming.
     #[inline(always)]
     fn follow_links<T: Lanes>(
         &self,
         Input { batch, others, .. }: &Input<T, V, F>,
-        side: Side,
-        k: usize,
+        (side, line): (Side, usize),
+        has_equal_fields: bool,
         Node { state, fields }: &mut Node<T, V, F>,
     ) {
         for link in self.faces.links(batch.number, side) {
+            let Some(((axis, end), is_reversed)) = link.facing else { continue };
+            let k = batch.end_index(axis, if is_reversed { batch.counts[1] - 1 - line } else { line }, end);
             let (zero, order) = (batch.zero(), self.faces.permutation(link.permutation));
             let (is_linked, other) = (lane_mask(zero, link.lanes), link.batch as usize);
             let there = load(zero, entries::<T, V>(others.states(other)), k);
             for v in 0..V {
                 state[v] = T::select(is_linked, there[v].permuted(order), state[v]);
+            }
+            if has_equal_fields {
+                continue;
             }
             let there = load(zero, entries::<T, F>(self.fields.batch(other)), k);
             for f in 0..F {

@@ -5,10 +5,10 @@
 //! is the Dₓ of eq. (26).
 
 use crate::axis::number_of;
-use crate::geometry::Geometry;
+use crate::geometry::Scale;
 use crate::lanes::Entries;
 use crate::stage::Fluctuation;
-use crate::{AddedTerms, Axis, End, Lanes, MAX_NODES, Quadrature, outlined};
+use crate::{AddedTerms, Axis, Basis, End, Lanes, MAX_NODES, Quadrature, outlined};
 
 const HALF: usize = MAX_NODES.div_ceil(2);
 
@@ -117,13 +117,12 @@ impl<const V: usize> LineOperator<V> {
     }
 
     pub fn new(
-        geometry: &Geometry,
+        (basis, Scale { widths, lifts, .. }): (&Basis, &Scale),
         axis: Axis,
         quadrature: Quadrature,
         has_source: [bool; V],
     ) -> Self {
-        let basis = geometry.mesh.basis();
-        let (p, scale) = (basis.degree(), -0.5 / geometry.widths[axis as usize]);
+        let (p, scale) = (basis.degree(), -0.5 / widths[axis as usize]);
         let [mut even, mut odd] = [[[0.0; HALF]; HALF]; 2];
         for (i, k) in (0..=p / 2).flat_map(|i| (0..=p / 2).map(move |k| (i, k))) {
             let row = basis.derivative(i);
@@ -132,7 +131,7 @@ impl<const V: usize> LineOperator<V> {
         }
         let [top_mode, top_mode_weights] = [basis.top_mode(), basis.top_mode_weights()]
             .map(|values| std::array::from_fn(|i| values.get(i).copied().unwrap_or(0.0)));
-        let lift = geometry.lifts[axis as usize];
+        let lift = lifts[axis as usize];
         Self { n: p + 1, even, odd, top_mode, top_mode_weights, lift, quadrature, has_source }
     }
 

@@ -6,6 +6,7 @@ mod added_terms;
 pub(crate) mod data;
 mod dry;
 mod faces;
+mod hanging_faces;
 mod line;
 mod outer_faces;
 mod right_hand_side;

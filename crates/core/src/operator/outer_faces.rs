@@ -3,7 +3,7 @@
 use super::data::{Input, Operator};
 use crate::axis::Side;
 use crate::lanes::{in_lane, lane_mask, load, set_lane, set_lanes};
-use crate::mesh::faces::{Outer, edge_of};
+use crate::mesh::faces::Outer;
 use crate::{Axis, BoundaryConditions, Edge, HyperbolicLaw, Lanes, Model, Node};
 
 impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
@@ -45,7 +45,8 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
         let (zero, layout, mut prescribed) = (batch.zero(), &self.geometry.layout, 0);
         let (mut found, mut rates) = ([[T::Pack::default(); V]; 2], [T::Pack::default(); 6]);
         for lane in set_lanes(lanes) {
-            let edge = edge_of(layout, layout.elements(batch.number)[lane], side, line);
+            let cell = layout.elements(batch.number)[lane].map(|it| it as usize);
+            let edge = self.geometry.mesh.edge(cell, side, line);
             let edge = Edge { time: at.exact, time_inside: at.time, ..edge };
             let fields = batch.lane_of(batch.end_index(axis, line, end), lane).fields;
             let inside = Node { state: in_lane(&inside, lane), fields };
@@ -55,7 +56,7 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
             set_lane::<T, V>(&mut found[1], lane, ghost.fluctuation.unwrap_or([0.0; V]));
             set_lane::<T, 6>(&mut rates, lane, ghost.outflow.to_array());
         }
-        let length = batch.line_weights()[line] * self.geometry.widths[1 - axis as usize];
+        let length = batch.line_weights()[line] * batch.scale.widths[1 - axis as usize];
         for (sum, rate) in outflow.get_or_insert([zero; 6]).iter_mut().zip(&rates) {
             *sum = *sum + zero.load(rate) * (stretch * length);
         }

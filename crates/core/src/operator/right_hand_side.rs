@@ -28,7 +28,7 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
         }
         self.face_fluctuations(input, wet_neighbours, scratch); // F̂ - F
         if is_any_wet {
-            self.apply_line_operator(scratch, rates); // eq. (43)
+            self.apply_line_operator(&input.batch, scratch, rates); // eq. (43)
             self.divide_by_jacobian(&input.batch, rates); // an addition
             self.stabilise(input, scratch, rates, diagnostics); // additions, and eq. (51) if asked for
         }

@@ -94,22 +94,24 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
     #[inline(always)]
     pub(super) fn apply_line_operator<T: Lanes>(
         &self,
+        batch: &Batch<T, V, F>,
         scratch: &mut ScratchOf<T, M, V, F>,
         Values { zero, entries: rates }: &mut Values<T, V>,
     ) {
         let (terms, faces) = (&scratch.terms[..], &scratch.faces[..]);
-        self.lines[0].apply_to_all(Axis::X, terms, faces, rates);
+        let lines = &self.lines[batch.scale.level];
+        lines[0].apply_to_all(Axis::X, terms, faces, rates);
         if self.is_tensor() {
             let along_y = entries_mut::<T, V>(&mut scratch.along_y);
             along_y.fill([T::Pack::default(); V]);
-            self.lines[1].apply_to_all(Axis::Y, terms, faces, along_y);
+            lines[1].apply_to_all(Axis::Y, terms, faces, along_y);
             let adaptive = self.quadrature == Quadrature::AdaptiveTensor;
             outlined!(
                 *zero,
-                Join { operators: &self.lines, faces, adaptive, along_y, rates }.run(*zero)
+                Join { operators: lines, faces, adaptive, along_y, rates }.run(*zero)
             );
         } else if self.geometry.layout.lines > 1 {
-            self.lines[1].apply_to_all(Axis::Y, terms, faces, rates);
+            lines[1].apply_to_all(Axis::Y, terms, faces, rates);
         }
     }
 

@@ -4,7 +4,7 @@ use crate::{Abandoned, Axis, Mesh, Nodal};
 
 impl Mesh {
     /// Puts the values at some lattice nodes into `numbers`, from whichever ranks have them. All must
-    /// call it, with nodes whose rows never fall.
+    /// call it, with nodes whose rows of elements never fall.
     pub fn collect<const C: usize>(
         &self,
         values: &Nodal<C>,
@@ -22,8 +22,7 @@ impl Mesh {
         let Some(link) = &self.ranks.0 else { return };
         let (rank, count, lines) = (link.rank, link.count, self.weights(Axis::Y).len());
         let passed = |from: usize, to: usize| {
-            let rows =
-                self.partition.own_rows(from).filter(move |&it| self.partition.holds(to, it));
+            let rows = self.partition.halo(from, to);
             let rows = rows.flat_map(move |row| row * lines..(row + 1) * lines);
             rows.flat_map(|j| (0..self.shape()[0]).map(move |i| [i, j]))
         };

@@ -104,7 +104,11 @@ impl Mesh {
         let link = self.ranks.leading()?;
         let mut pieces = link.borrowed.lock().unwrap_or_else(PoisonError::into_inner);
         // Room for all that a row of pixels can cross.
-        let rows = if self.is_mapped() { self.cells(Axis::Y) } else { 1 };
+        let rows = match self.is_block() {
+            true if self.is_mapped() => self.cells(Axis::Y),
+            true => 1,
+            false => self.cells(Axis::Y).isqrt(),
+        };
         if pieces.len() > (6 + PIECE) * (self.cells(Axis::X).div_ceil(PIECE) + rows) {
             pieces.clear();
         }

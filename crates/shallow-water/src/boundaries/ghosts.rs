@@ -66,8 +66,8 @@ impl Flow {
 
 pub(crate) struct Sides {
     pub law: Law,
-    /// By axis and end.
-    pub all: [[Side; 2]; 2],
+    /// By the number of the boundary.
+    pub all: Vec<Side>,
     pub counts_outflow: bool,
 }
 
@@ -99,7 +99,7 @@ impl BoundaryConditions<3, FIELDS> for Sides {
     }
 
     fn step_end(&self, start: f64, end: f64) -> f64 {
-        let parts = self.all.as_flattened().iter().flat_map(|side| &side.parts);
+        let parts = self.all.iter().flat_map(|side| &side.parts);
         parts.flat_map(|part| part.signals()).fold(end, |end, signal| signal.step_end(start, end))
     }
 }
@@ -107,7 +107,7 @@ impl BoundaryConditions<3, FIELDS> for Sides {
 impl Sides {
     #[inline]
     pub fn at(&self, edge: Edge) -> &Side {
-        &self.all[edge.axis as usize][edge.end as usize]
+        &self.all[edge.boundary]
     }
 
     /// The rate at which volume leaves at a node, per unit of face.
@@ -122,7 +122,7 @@ impl Sides {
 
     /// Takes note of the water along the sides that it can pass.
     pub fn read(&mut self, mesh: &Mesh, state: &Nodal<3>) -> Result<(), Abandoned> {
-        let mut open = self.all.as_flattened_mut().iter_mut().filter(|side| !side.is_closed());
+        let mut open = self.all.iter_mut().filter(|side| !side.is_closed());
         open.try_for_each(|side| {
             mesh.collect(state, side.nodes.iter().map(|node| node.site.index), &mut side.waters)
         })

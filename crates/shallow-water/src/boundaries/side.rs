@@ -1,6 +1,6 @@
-//! One side of the domain: which kind of boundary each of its nodes has, and its part of a flow.
+//! One boundary of the mesh: which kind of boundary each of its nodes has, and its part of a flow.
 
-use gfq_core::{Abandoned, Axis, End, Frame, Mesh, Nodal, Site};
+use gfq_core::{Abandoned, Axis, Edge, Frame, Mesh, Nodal, Site};
 
 use crate::paper::equations::{BED, DISCHARGE, DRAG, Equations, FIELDS, Node, SLOPE};
 use crate::subgrid::table::{Section, Volume};
@@ -17,8 +17,8 @@ pub(crate) fn lattice_index(axis: Axis, across: usize, along: usize) -> [usize; 
 
 #[derive(Debug)]
 pub(crate) struct Side {
-    pub axis: Axis,
-    pub end: End,
+    /// Its place among the boundaries of the mesh.
+    number: usize,
     /// The kinds along it. The last is a wall, for the nodes that no other has.
     pub parts: Vec<Boundary>,
     pub nodes: Vec<SideNode>,
@@ -29,6 +29,8 @@ pub(crate) struct Side {
 #[derive(Clone, Debug)]
 pub(crate) struct SideNode {
     pub site: Site,
+    /// At time zero.
+    pub edge: Edge,
     /// That of the side here, unless the mesh is Cartesian.
     frame: Option<Frame>,
     /// The fall of the bed towards the side, and the width of the element.
@@ -98,29 +100,28 @@ impl SideNode {
 }
 
 impl Side {
-    /// `initial` is the state at each of its nodes, of which a line has none along y.
+    /// `initial` is the state at each of its nodes.
     pub fn new(
-        (axis, end): (Axis, End),
+        number: usize,
         boundary: &Boundary,
         initial: &[[f64; 3]],
         (mesh, fields): (&Mesh, &Nodal<FIELDS>),
     ) -> Result<Self, Error> {
-        let (a, weights) = (axis as usize, mesh.weights(Axis::Y));
-        let (last, degree) = (mesh.shape()[a] - 1, mesh.basis().degree());
+        let (edges, weights, degree) = (mesh.edges(number), mesh.weights(Axis::Y), mesh.basis().degree());
         // The fields on the side, and at the far end of its elements.
         let (mut outer, mut inner) = (Vec::new(), Vec::new());
         for (numbers, depth) in [(&mut outer, 0), (&mut inner, degree)] {
-            let index = |along| {
-                lattice_index(axis, if end == End::Low { depth } else { last - depth }, along)
+            let index = |&(Edge { axis, end, .. }, mut index): &(Edge, [usize; 2])| {
+                index[axis as usize] = index[axis as usize] + depth - 2 * depth * end as usize;
+                index
             };
-            mesh.collect(fields, (0..initial.len()).map(index), numbers)?;
+            mesh.collect(fields, edges.iter().map(index), numbers)?;
         }
-        let node = |(along, &initial): (usize, &[f64; 3])| {
-            let site = mesh.site(lattice_index(axis, end as usize * last, along));
-            let fields = outer.as_chunks().0[along];
+        let node = |(&(edge @ Edge { axis, end, along, .. }, index), &initial): (&(Edge, _), &[f64; 3])| {
+            let (a, site, fields) = (axis as usize, mesh.site(index), outer.as_chunks().0[along]);
             let (frame, width) = (mesh.frame(axis, site.index), mesh.width_at(axis, site.index));
             let length = weights[along % weights.len()]
-                * mesh.width([Axis::Y, Axis::X][a])
+                * mesh.element_of(index).width([Axis::Y, Axis::X][a])
                 * frame.map_or(1.0, |frame| frame.length());
             let (mut ground, mut initial) = (fields, initial);
             if let Some(frame) = frame {
@@ -131,6 +132,7 @@ impl Side {
             let (part, cover, factor, entry_loss) = (0, 1.0, 1.0, 0.0);
             SideNode {
                 site,
+                edge,
                 frame,
                 fall,
                 width,
@@ -144,8 +146,8 @@ impl Side {
                 entry_loss,
             }
         };
-        let nodes = initial.iter().enumerate().map(node).collect();
-        let mut side = Self { axis, end, parts: vec![boundary.clone()], nodes, waters: Vec::new() };
+        let nodes = edges.iter().zip(initial).map(node).collect();
+        let mut side = Self { number, parts: vec![boundary.clone()], nodes, waters: Vec::new() };
         if side.nodes.is_empty() {
             side.parts = vec![Boundary::Wall];
         } else if let Boundary::Parts(parts) = boundary {
@@ -165,7 +167,7 @@ impl Side {
         let of_node = |(along, node): (usize, &SideNode)| {
             let index = Some(node.site.index).filter(|it| mesh.own_rows().contains(&it[1]))?;
             let (volume, section) =
-                (tables.volume(mesh, index)?, tables.section(mesh, index, (self.axis, self.end))?);
+                (tables.volume(mesh, index)?, tables.section(mesh, index, (node.edge.axis, node.edge.end))?);
             Some((along, volume.numbers(), section.numbers()))
         };
         let own = Vec::from_iter(self.nodes.iter().enumerate().filter_map(of_node));
@@ -204,7 +206,8 @@ impl Side {
                 self.nodes.iter().zip(cover).map(|(it, cover)| it.length * cover).sum();
             let held: f64 = self.nodes_of(part).map(|it| it.length * it.cover).sum();
             if held == 0.0 && !matches!(kind, Boundary::Wall) {
-                return Err(Error::NarrowPart { axis: self.axis, end: self.end, part });
+                let Edge { axis, end, .. } = self.nodes[0].edge;
+                return Err(Error::NarrowPart { axis, end, boundary: self.number, part });
             }
             for node in self.nodes.iter_mut().filter(|node| node.part == part) {
                 node.factor = node.cover * (stated / held);
@@ -230,7 +233,7 @@ impl Side {
         let highest = nodes[nodes.len() / 4].fields[BED];
         nodes.retain(|node| node.fields[BED] <= highest);
         let fall = |node: &&SideNode| {
-            node.length * (inner[self.along(node)][BED] - node.fields[BED]) / node.width
+            node.length * (inner[node.edge.along][BED] - node.fields[BED]) / node.width
         };
         let length: f64 = nodes.iter().map(|node| node.length).sum();
         let slope = stated.unwrap_or_else(|| nodes.iter().map(fall).sum::<f64>() / length);
@@ -241,13 +244,9 @@ impl Side {
         }
     }
 
-    fn along(&self, node: &SideNode) -> usize {
-        node.site.index[1 - self.axis as usize]
-    }
-
     /// The state at one of its nodes, in the frame of the side.
     pub fn water(&self, node: &SideNode) -> [f64; 3] {
-        node.enter(self.waters.as_chunks().0[self.along(node)])
+        node.enter(self.waters.as_chunks().0[node.edge.along])
     }
 
     pub(super) fn nodes_of(&self, part: usize) -> impl Iterator<Item = &SideNode> {

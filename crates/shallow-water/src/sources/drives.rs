@@ -1,11 +1,12 @@
 //! The fields of the forcing on the nodes, at the time of a stage.
 
-use std::ops::Range;
+use std::collections::HashMap;
 use std::sync::Arc;
 
-use gfq_core::{Lanes, Mesh, Nodal, Site};
+use gfq_core::{ElementData, Lanes, Mesh, Nodal, SimdLevel, Site};
 
 use crate::paper::equations::Batch;
+use crate::subgrid::record::Record;
 use crate::{Drive, Error, Frames, Inflow, InvalidSetting, Signal};
 
 /// A [`Drive`], with what it keeps on the nodes.
@@ -139,44 +140,29 @@ impl Now<'_> {
     }
 }
 
-/// An [`Inflow`] on the box of lattice nodes that holds it.
+/// An [`Inflow`] on the elements that it covers.
 pub(super) struct Patch {
-    span: [Range<usize>; 2],
-    /// The rate at which a unit flow raises the water, with x running fastest.
-    rates: Vec<f64>,
+    /// At each node, the rate at which a unit flow raises the water.
+    pub rates: ElementData,
     pub flow: Placed,
 }
 
 impl Patch {
-    pub fn new(Inflow { cover, flow }: Inflow, mesh: &Mesh) -> Result<Self, Error> {
-        let span = [0, 1].map(|a| {
-            let along = || cover.iter().map(|(index, _)| index[a]);
-            along().min().unwrap_or(0)..along().max().map_or(0, |last| last.saturating_add(1))
-        });
-        let area =
-            || cover.iter().map(|&(index, fraction)| mesh.site(index).weight * fraction).sum();
-        let area: f64 = if (0..2).all(|a| span[a].end <= mesh.shape()[a]) { area() } else { 0.0 };
+    pub fn new(Inflow { cover, flow }: Inflow, (mesh, simd): (&Mesh, SimdLevel)) -> Result<Self, Error> {
+        let is_on_mesh = cover.iter().all(|(index, _)| (0..2).all(|a| index[a] < mesh.shape()[a]));
+        let area = || cover.iter().map(|&(index, fraction)| mesh.site(index).weight * fraction).sum();
+        let area: f64 = if is_on_mesh { area() } else { 0.0 };
         if !(area > 0.0 && area.is_finite()) {
             return Err(InvalidSetting::InflowCover.into());
         }
-        let mut rates = vec![0.0; span[0].len() * span[1].len()];
-        for ([i, j], fraction) in cover {
-            rates[(j - span[1].start) * span[0].len() + i - span[0].start] += fraction / area;
+        let (record, mut rates) = (Record::of(mesh), HashMap::new());
+        let blank = vec![0.0; record.n * record.lines];
+        for (index, fraction) in cover {
+            let (cell, k) = record.locate(index);
+            rates.entry(cell).or_insert_with(|| blank.clone())[k] += fraction / area;
         }
-        Ok(Self { span, rates, flow: Placed::new(Drive::Even(flow), mesh) })
-    }
-
-    #[inline]
-    pub fn meets(&self, other: &[Range<usize>; 2]) -> bool {
-        self.span.iter().zip(other).all(|(a, b)| a.start < b.end && b.start < a.end)
-    }
-
-    #[inline(always)]
-    pub fn rate<T: Lanes>(&self, batch: &Batch<T>, k: usize) -> T {
-        let [columns, rows] = &self.span;
-        batch.evaluate(k, &|[i, j]| match columns.contains(&i) && rows.contains(&j) {
-            true => [self.rates[(j - rows.start) * columns.len() + i - columns.start]],
-            false => [0.0],
-        })[0]
+        let write = |cell, numbers: &mut [f64]| numbers.copy_from_slice(&rates[&cell]);
+        let rates = ElementData::new((mesh, simd), &blank, |cell| rates.contains_key(&cell), write);
+        Ok(Self { rates, flow: Placed::new(Drive::Even(flow), mesh) })
     }
 }

@@ -12,7 +12,7 @@ use super::values::{Forced, Tilting, enter_infiltration};
 use crate::law::Law;
 use crate::paper::equations::{Batch, FIELDS};
 use crate::tuning::{GENTLE_SINK, SHELTERED_DEPTH};
-use crate::{Error, Forcing, Signal, Water};
+use crate::{Error, Forcing, Scheme, Signal, Water};
 
 const AIR_DENSITY: f64 = 1.225;
 /// Garratt's drag coefficient (1977): in a calm, and its rise with each m/s. It levels off in a storm.
@@ -38,10 +38,10 @@ impl Drives {
         forcing: Forcing,
         mesh: &Mesh,
         &law: &Law,
-        quadrature: Quadrature,
+        &Scheme { quadrature, simd, .. }: &Scheme,
     ) -> Result<Option<Self>, Error> {
         let place = |drive: Option<_>| drive.map(|drive| Placed::new(drive, mesh));
-        let patches = forcing.inflows.into_iter().map(|inflow| Patch::new(inflow, mesh));
+        let patches = forcing.inflows.into_iter().map(|inflow| Patch::new(inflow, (mesh, simd)));
         let drives = Self {
             law,
             quadrature,
@@ -105,10 +105,11 @@ impl Drives {
     ) -> T {
         let (zero, gentle) = (batch.zero(), GENTLE_SINK / at.euler_step);
         forced.nodal.fill([zero; 3]);
-        for patch in self.inflows.iter().filter(|patch| patch.meets(&batch.lattice_span())) {
+        for patch in &self.inflows {
+            let Some(rates) = batch.records(&patch.rates) else { continue };
             let flow = patch.flow.at(at.time).read(batch, 0);
             for k in 0..batch.nodes() {
-                forced.nodal[k][0] = forced.nodal[k][0] + patch.rate(batch, k) * flow;
+                forced.nodal[k][0] = forced.nodal[k][0] + zero.load(&rates[k]) * flow;
             }
         }
         let [rain, infiltration] =
@@ -255,9 +256,10 @@ impl Sources<3, FIELDS> for Drives {
     fn wets<T: Lanes>(&self, batch: &Batch<T>, time: f64) -> T::Mask {
         let (zero, one) = (batch.zero(), batch.zero().splat(1.0));
         let mut is_wetted = zero.below(if self.manufactured.is_some() { one } else { zero });
-        for patch in self.inflows.iter().filter(|patch| patch.meets(&batch.lattice_span())) {
+        for patch in &self.inflows {
+            let Some(rates) = batch.records(&patch.rates) else { continue };
             for k in 0..batch.nodes() {
-                is_wetted = is_wetted | zero.below(patch.rate(batch, k));
+                is_wetted = is_wetted | zero.below(zero.load(&rates[k]));
             }
         }
         for (now, sign) in self.givers(time) {

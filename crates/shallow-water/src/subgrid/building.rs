@@ -4,11 +4,12 @@ use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
 
-use gfq_core::{Axis, ElementData, End, Mesh, Nodal, SimdLevel};
+use gfq_core::{Axis, Beyond, ElementData, End, Facing, Mesh, Nodal, SimdLevel};
 use rayon::prelude::*;
 
 use super::element::{Element, Spot, Subcell, section};
 use super::record::{HAS_SECTIONS, HAS_TABLES, MISSED, Record};
+use super::rim::{FaceSample, Rim};
 use super::samples::Samples;
 use super::survey::{Finding, survey};
 use super::table::{FAR, Section, Volume};
@@ -42,17 +43,27 @@ impl fmt::Debug for Relief {
     }
 }
 
-/// The samples along each axis of an element. All have the same, so that they agree on their faces.
-fn sample_count(mesh: &Mesh, terrain: &dyn Terrain) -> usize {
+/// The samples along each axis of an element. All of one size have the same, so that they agree on their faces.
+fn sample_count(mesh: &Mesh, terrain: &dyn Terrain) -> impl Fn([usize; 2]) -> usize {
     let lines = |axis| terrain.grid_lines(axis, mesh.extent(axis)).len();
-    let wanted = |&axis: &Axis| {
+    let across = [Axis::X, Axis::Y].map(|axis| {
         let of_grid = if mesh.is_mapped() { 2 * lines(Axis::X).max(lines(Axis::Y)) } else { 0 };
         let is_known = terrain.is_bilinear() || lines(axis) > 0;
         of_grid.max(if is_known { 0 } else { SAMPLES_ACROSS[mesh.axes().len() - 1] })
-            / mesh.cells(axis)
-    };
-    let least = SAMPLES_A_NODE * mesh.basis().nodes().len();
-    mesh.axes().iter().map(wanted).min().unwrap_or(0).clamp(least, MOST_SAMPLES)
+    });
+    move |cell| {
+        let (element, length) = (mesh.element(cell), |[start, end]: [f64; 2]| end - start);
+        let wanted = |&axis: &Axis| {
+            let (across, whole) = (across[axis as usize], length(mesh.extent(axis)));
+            match (mesh.is_block(), mesh.is_mapped()) {
+                (true, _) => across / mesh.cells(axis),
+                (false, false) => (across as f64 * element.width(axis) / whole) as usize,
+                (false, true) => (across as f64 * length(element.bounds()[axis as usize]) / whole) as usize,
+            }
+        };
+        let least = SAMPLES_A_NODE * mesh.basis().nodes().len();
+        mesh.axes().iter().map(wanted).min().unwrap_or(0).clamp(least, MOST_SAMPLES)
+    }
 }
 
 impl Relief {
@@ -63,7 +74,8 @@ impl Relief {
         fields: &Nodal<FIELDS>,
         state: &Nodal<3>,
     ) -> Self {
-        let (record, count) = (Record::of(mesh), sample_count(mesh, &*terrain));
+        let shared = terrain.clone();
+        let (record, count) = (Record::of(mesh), sample_count(mesh, &*shared));
         let element = |cell: [usize; 2]| {
             let nodes = (0..record.n * record.lines).map(|k| record.index(cell, k));
             let beds = Vec::from_iter(nodes.clone().map(|index| fields.get(index)[BED]));
@@ -72,7 +84,7 @@ impl Relief {
                 Finding::Nothing => return None,
                 Finding::Ridges(missed, crests) => (missed, Unresolved::Ridges(crests)),
                 Finding::Shape(missed) => {
-                    let samples = Samples::new(mesh, &*terrain, cell, count);
+                    let samples = Samples::new(mesh, &*terrain, cell, count(cell));
                     let is_defined = samples.heights.iter().all(|height| height.is_finite());
                     (missed, Unresolved::Shape(is_defined.then(|| Element::new(&samples, cell))?))
                 }
@@ -96,6 +108,10 @@ impl Relief {
         self.elements.is_empty()
     }
 
+    pub(super) fn is_unresolved(&self, cell: [usize; 2]) -> bool {
+        self.elements.contains_key(&cell)
+    }
+
     fn shape(&self, cell: [usize; 2]) -> Option<&Element> {
         match self.elements.get(&cell)? {
             (_, Unresolved::Shape(element)) => Some(element),
@@ -109,6 +125,28 @@ impl Relief {
         Some(&self.shape(cell)?.subcells[k])
     }
 
+    /// That of a lattice node, if need be a flat one whose bed the `fields` give.
+    fn subcell_or_flat(&self, fields: &Nodal<FIELDS>, index: [usize; 2]) -> Subcell {
+        self.subcell(index).copied().unwrap_or_else(|| Subcell::flat([0.0; 2], fields.get(index)[BED]))
+    }
+
+    /// The subcell at which one of an element's lines meets a face.
+    pub(super) fn rim(&self, (mesh, fields): (&Mesh, &Nodal<FIELDS>), facing: Facing, line: usize) -> Rim {
+        let ((axis, end), index) = (facing.side, mesh.node_on(facing, line));
+        let mut subcell = self.subcell_or_flat(fields, index);
+        subcell.variation.rotate_left(axis as usize);
+        let face = (2 * axis as usize + end as usize) * self.record.lines + index[1 - axis as usize] % self.record.lines;
+        let flat = || {
+            let sill = subcell.volume.lowest;
+            vec![FaceSample { sill, share: 1.0, spot: (mesh.site(index).inside, sill) }]
+        };
+        let mut samples = self.shape(facing.cell).map_or_else(flat, |it| it.faces[face].clone());
+        if facing.is_reversed {
+            samples.reverse();
+        }
+        Rim { subcell, samples }
+    }
+
     /// The records of those elements, and of the ones beside them. `fields` give the beds of flat subcells.
     pub fn records(
         &self,
@@ -116,65 +154,45 @@ impl Relief {
         fields: &Nodal<FIELDS>,
         periodic: [bool; 2],
     ) -> ElementData {
-        let (record, weights) = (self.record, mesh.basis().weights());
+        let (record, width) = (self.record, mesh.basis().weights()[0]);
         let nodes = record.n * record.lines;
-        let beyond = |mut cell: [usize; 2], (axis, end): (Axis, End)| {
-            let (a, count) = (axis as usize, mesh.cells(axis));
-            let is_inner = cell[a] != end as usize * (count - 1) || periodic[a];
-            cell[a] = (cell[a] + if end == End::High { 1 } else { count - 1 }) % count;
-            (is_inner && mesh.holds(record.index(cell, 0))).then_some(cell)
+        // The element itself and the one beyond, if their face has sections. At a boundary, that is itself again.
+        let face = |cell, side| {
+            let other = match mesh.beyond(cell, side, periodic) {
+                Beyond::Hanging(..) => return None,
+                Beyond::Conforming(other) if mesh.holds(record.index(other.cell, 0)) => other,
+                _ => Facing::new(cell, side),
+            };
+            self.shape(cell).or(self.shape(other.cell)).map(|_| [Facing::new(cell, side), other])
         };
-        let has_sections = |cell, side| {
-            [Some(cell), beyond(cell, side)].iter().flatten().any(|&it| self.shape(it).is_some())
+        let has_sections = |cell| {
+            mesh.sides().iter().copied().any(|side| face(cell, side).is_some() || self.hanging_face(mesh, cell, side).is_some())
         };
-        let subcell = |cell, k| {
-            let index = record.index(cell, k);
-            self.subcell(index)
-                .copied()
-                .unwrap_or_else(|| Subcell::flat([0.0; 2], fields.get(index)[BED]))
-        };
-        // The subcell at one end of a line, and its sills there.
-        let edge = |cell, (axis, end): (Axis, End), line: usize| {
-            let face = (2 * axis as usize + end as usize) * record.lines + line;
-            (
-                subcell(cell, record.node(axis, line, end as usize * (record.n - 1))),
-                self.shape(cell).map(|it| &it.faces[face]),
-            )
-        };
-
-        let has_record = |cell| {
-            self.elements.contains_key(&cell) || sides(mesh).any(|side| has_sections(cell, side))
-        };
+        let has_record = |cell| self.is_unresolved(cell) || has_sections(cell);
         ElementData::new((mesh, simd), &self.blank(mesh), has_record, |cell, numbers| {
             for k in 0..nodes {
-                let Subcell { volume, hollow, .. } = subcell(cell, k);
+                let Subcell { volume, hollow, .. } = self.subcell_or_flat(fields, record.index(cell, k));
                 numbers[record.top(k)] = volume.top_and_mean()[0];
                 put(numbers, record.volume(k), volume.numbers());
                 put(numbers, record.hollow(k), hollow.numbers());
             }
             self.write_interfaces(mesh, cell, numbers);
-            for side @ (axis, end) in sides(mesh).filter(|&side| has_sections(cell, side)) {
-                (numbers[HAS_SECTIONS], numbers[record.has_sections(axis, end)]) = (1.0, 1.0);
-                let opposite = (axis, if end == End::Low { End::High } else { End::Low });
+            numbers[HAS_SECTIONS] = f64::from(has_sections(cell));
+            for both @ [own, other] in mesh.sides().iter().copied().filter_map(|side| face(cell, side)) {
+                let (axis, end) = own.side;
+                numbers[record.has_sections(axis, end)] = 1.0;
                 for line in 0..record.lines {
-                    let own = edge(cell, side, line);
-                    let other = beyond(cell, side).map_or(own, |it| edge(it, opposite, line));
-                    let [low, high] =
-                        if end == End::High { [&own, &other] } else { [&other, &own] };
-                    let sill = |(subcell, sills): &(Subcell, Option<&Vec<[f64; 2]>>), j: usize| {
-                        sills.map_or(subcell.volume.lowest, |sills| sills[j][0])
-                    };
-                    let samples = low.1.or(high.1).into_iter().flatten().enumerate();
-                    let sills =
-                        samples.map(|(j, &[_, weight])| [sill(low, j).max(sill(high, j)), weight]);
-                    let found =
-                        section(axis, sills.collect(), [low, high].map(|it| (&it.0, weights[0])));
-                    put(
-                        numbers,
-                        record.section(axis, line, end as usize * record.n),
-                        found.numbers(),
-                    );
-                    put(numbers, record.beyond(axis, line, end), other.0.volume.numbers());
+                    let mut rims = both.map(|it| self.rim((mesh, fields), it, line));
+                    put(numbers, record.beyond(axis, line, end), rims[1].subcell.volume.numbers());
+                    // Both elements must find the same table, so they take the samples in one order.
+                    let order = |it: Facing| (it.side.1 == End::Low, it.cell);
+                    if order(other) < order(own) {
+                        rims.reverse();
+                        rims.iter_mut().filter(|_| other.is_reversed).for_each(|it| it.samples.reverse());
+                    }
+                    let sills = Rim::sills(&*self.terrain, rims.each_ref());
+                    let found = section(Axis::X, sills, rims.each_ref().map(|it| (&it.subcell, width)), width);
+                    put(numbers, record.section(axis, line, end as usize * record.n), found.numbers());
                 }
             }
         })
@@ -189,7 +207,7 @@ impl Relief {
             put(&mut blank, record.volume(k), Volume::flat(0.0).numbers());
         }
         for ((axis, end), line) in
-            sides(mesh).flat_map(|side| (0..record.lines).map(move |line| (side, line)))
+            mesh.sides().iter().copied().flat_map(|side| (0..record.lines).map(move |line| (side, line)))
         {
             put(&mut blank, record.beyond(axis, line, end), Volume::flat(0.0).numbers());
             (0..=record.n).for_each(|i| {
@@ -223,11 +241,7 @@ impl Relief {
     }
 }
 
-fn sides(mesh: &Mesh) -> impl Iterator<Item = (Axis, End)> {
-    mesh.axes().iter().flat_map(|&axis| [End::Low, End::High].map(|end| (axis, end)))
-}
-
-fn put(record: &mut [f64], offset: usize, numbers: Vec<f64>) {
+pub(super) fn put(record: &mut [f64], offset: usize, numbers: Vec<f64>) {
     record[offset..][..numbers.len()].copy_from_slice(&numbers);
 }
 

@@ -4,6 +4,7 @@ use gfq_core::{Axis, Mesh};
 
 use super::fitting;
 use super::record::{Hollow, Record};
+use super::rim::FaceSample;
 use super::samples::Samples;
 use super::table::{Section, Volume};
 use crate::tuning::HIDDEN_RELIEF;
@@ -37,18 +38,19 @@ pub(crate) struct Element {
     pub subcells: Vec<Subcell>,
     /// Those within it, by axis, line and gap.
     pub sections: Vec<Section<f64>>,
-    /// By axis, end and line: the sill of each sample on the face, with its fraction of the subcell's edge.
-    pub faces: Vec<Vec<[f64; 2]>>,
+    /// The samples on its faces, by axis, end and line.
+    pub(super) faces: Vec<Vec<FaceSample>>,
 }
 
-/// The interface with these `sills` between two subcells along an axis, each of which comes with its width.
+/// The interface with these `sills` between two subcells along an axis, each of which comes with its width: see [`fitting::area`].
 pub(super) fn section(
     axis: Axis,
     sills: Vec<[f64; 2]>,
     sides: [(&Subcell, f64); 2],
+    least: f64,
 ) -> Section<f64> {
     let [low, high] = sides.map(|(subcell, _)| subcell);
-    let area = fitting::area(sills, sides.map(|(subcell, width)| (&subcell.volume, width)));
+    let area = fitting::area(sills, sides.map(|(subcell, width)| (&subcell.volume, width)), least);
     let [x, y] = [0, 1].map(|a| low.variation[a] + high.variation[a]);
     let cosine = if x + y > 0.0 { [x, y][axis as usize] / libm::hypot(x, y) } else { 1.0 };
     Section {
@@ -85,6 +87,7 @@ impl Element {
                     axis,
                     across.subcells[line].clone().map(sill).collect(),
                     sides,
+                    widths[i - 1].min(widths[i]),
                 ));
             }
             for (end, line) in
@@ -92,7 +95,7 @@ impl Element {
             {
                 let sill = |j: usize| {
                     let (k, crest) = samples.on_face(axis, end, j);
-                    [sills[k].max(crest), across.weights[j]]
+                    FaceSample { sill: sills[k].max(crest), share: across.weights[j], spot: (samples.places[k], samples.heights[k]) }
                 };
                 faces.push(line.clone().map(sill).collect());
             }

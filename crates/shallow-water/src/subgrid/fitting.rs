@@ -44,15 +44,15 @@ pub(super) fn volume(samples: Vec<[f64; 2]>) -> Volume<f64> {
 }
 
 /// The wet area of an interface with these sills, each with its fraction of the length. The two subcells come each
-/// with its width.
+/// with its width, and the time step is that of subcells of the `least` width.
 ///
 /// A wide opening into a narrow pool would fill that faster than a time step can follow. So the area grows at most
-/// [`SECTION_GROWTH`] times as fast as the lesser volume over the lesser width, until it has caught up.
-pub(super) fn area(sills: Vec<[f64; 2]>, sides: [(&Volume<f64>, f64); 2]) -> Table<f64> {
+/// [`SECTION_GROWTH`] times as fast as the lesser volume over that width, until it has caught up.
+pub(super) fn area(sills: Vec<[f64; 2]>, sides: [(&Volume<f64>, f64); 2], least: f64) -> Table<f64> {
     let (exact, depths) = (wet_curve(sills), sides.map(|(volume, _)| volume.depths()));
     let steepest = |level: f64| {
         let [low, high] = [0, 1].map(|s| depths[s].slope(level) * sides[s].1);
-        SECTION_GROWTH * low.min(high) / sides[0].1.min(sides[1].1)
+        SECTION_GROWTH * low.min(high) / least
     };
     let exact_at = |level: f64| {
         let k = exact.partition_point(|point| point[0] <= level) - 1;
@@ -113,7 +113,7 @@ mod tests {
         #[test]
         fn a_section_holds_no_more_than_its_subcells_allow(low in heights(), high in heights(), level in -4.0..8.0) {
             let (sills, sides) = (Vec::from_iter(low.iter().zip(&high).map(|(a, b)| a.max(*b))), [&low, &high].map(|it| volume(evenly(it))));
-            let found = area(evenly(&sills), [(&sides[0], 1.0), (&sides[1], 1.0)]).at(level)[0];
+            let found = area(evenly(&sills), [(&sides[0], 1.0), (&sides[1], 1.0)], 1.0).at(level)[0];
             for side in sides {
                 prop_assert!(found <= 2.0 * SECTION_GROWTH * side.depths().at(level)[0] + 1e-12);
             }

@@ -6,8 +6,10 @@
 pub(crate) mod building;
 mod element;
 mod fitting;
+pub(crate) mod hanging;
 pub(crate) mod passage;
 pub(crate) mod record;
+mod rim;
 mod samples;
 mod survey;
 pub(crate) mod table;

@@ -4,11 +4,11 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
-use gfq_core::{Axis, Mesh};
+use gfq_core::{Axis, Element, Mesh};
 
 use crate::terrain::{Ranges, Terrain, extreme_between, highest_crest, hull};
 
-/// The places of an element's samples along one axis of the chart. Elements in one row or column share them.
+/// The places of an element's samples along one axis of the chart. Neighbours in a block share them.
 pub(super) struct Marks {
     /// They ascend.
     pub places: Vec<f64>,
@@ -26,7 +26,7 @@ impl Marks {
     pub fn new(
         mesh: &Mesh,
         terrain: &dyn Terrain,
-        (axis, cell): (Axis, usize),
+        (element, axis): (Element, Axis),
         count: usize,
     ) -> Self {
         let (mut places, mut weights, mut subcells, mut nodes) = Default::default();
@@ -40,14 +40,13 @@ impl Marks {
                 beyond: [0.0; 2],
             };
         }
-        let faces = [0.0, 1.0].map(|fraction| mesh.coordinate(axis, cell, fraction));
+        let faces = [0.0, 1.0].map(|fraction| element.coordinate(axis, fraction));
         // That of `Site::inside`, which tells the two sides of a step on a face apart.
-        let size = mesh.extent(axis).iter().fold(0.0, |size, end| end.abs().max(size));
-        let hair = 1e-9 * mesh.width(axis) + 64.0 * f64::EPSILON * size;
+        let hair = element.hair(axis);
         let mut passed = 0.0;
         for (&node, &weight) in mesh.basis().nodes().iter().zip(mesh.basis().weights()) {
             let span @ [start, end] =
-                [passed, passed + weight].map(|it| mesh.coordinate(axis, cell, it));
+                [passed, passed + weight].map(|it| element.coordinate(axis, it));
             passed += weight;
             let mut own =
                 if mesh.is_mapped() { Vec::new() } else { terrain.grid_lines(axis, span) };
@@ -57,7 +56,7 @@ impl Marks {
                     (0..even as usize).map(|k| start + (end - start) * (k as f64 + 0.5) / even),
                 );
             }
-            let node = mesh.coordinate(axis, cell, node);
+            let node = element.coordinate(axis, node);
             own.retain(|place| (place - node).abs() > hair);
             own.extend([start, node, end]);
             own.iter_mut().for_each(|place| *place = place.max(start + hair).min(end - hair));
@@ -81,6 +80,7 @@ impl Marks {
 /// The terrain of one element, as flat pixels. They are numbered with x running fastest.
 pub(super) struct Samples<'a> {
     pub mesh: &'a Mesh,
+    pub element: Element<'a>,
     pub terrain: &'a dyn Terrain,
     pub marks: [Marks; 2],
     /// The x and y of each.
@@ -89,22 +89,7 @@ pub(super) struct Samples<'a> {
     crests: Vec<[[f64; 3]; 2]>,
 }
 
-/// A box that holds an element, and a little more if its faces are curved.
-pub(super) fn box_of(mesh: &Mesh, cell: [usize; 2]) -> Ranges {
-    let axes = [Axis::X, Axis::Y];
-    let place = |fractions: [f64; 2]| {
-        mesh.place(axes.map(|it| mesh.coordinate(it, cell[it as usize], fractions[it as usize])))
-    };
-    let (fractions, margin) = match mesh.is_mapped() {
-        true => (mesh.basis().nodes(), 0.1),
-        false => (&[0.0, 1.0][..], 0.0),
-    };
-    let ranges =
-        hull(fractions.iter().flat_map(|&r| fractions.iter().map(move |&s| place([r, s]))));
-    ranges.map(|[low, high]| [low - margin * (high - low), high + margin * (high - low)])
-}
-
-/// The crests that may lie in such a box, or on its edge.
+/// The crests that may lie in a box, or on its edge.
 pub(super) fn crests_near(terrain: &dyn Terrain, ranges: Ranges) -> Vec<[[f64; 3]; 2]> {
     terrain
         .crests(ranges.map(|[low, high]| [low - 1e-3 * (high - low), high + 1e-3 * (high - low)]))
@@ -113,20 +98,21 @@ pub(super) fn crests_near(terrain: &dyn Terrain, ranges: Ranges) -> Vec<[[f64; 3
 impl<'a> Samples<'a> {
     /// With at least `count` along each axis.
     pub fn new(mesh: &'a Mesh, terrain: &'a dyn Terrain, cell: [usize; 2], count: usize) -> Self {
-        let marks =
-            [Axis::X, Axis::Y].map(|it| Marks::new(mesh, terrain, (it, cell[it as usize]), count));
+        let element = mesh.element(cell);
+        let marks = [Axis::X, Axis::Y].map(|it| Marks::new(mesh, terrain, (element, it), count));
         let [along_x, along_y] = marks.each_ref().map(|marks| &marks.places);
         let places = Vec::from_iter(
-            along_y.iter().flat_map(|&y| along_x.iter().map(move |&x| mesh.place([x, y]))),
+            along_y.iter().flat_map(|&y| along_x.iter().map(move |&x| element.place([x, y]))),
         );
         let heights = places.iter().map(|&place| terrain.height(place)).collect();
         Self {
             mesh,
+            element,
             terrain,
             marks,
             places,
             heights,
-            crests: crests_near(terrain, box_of(mesh, cell)),
+            crests: crests_near(terrain, element.bounds()),
         }
     }
 
@@ -165,7 +151,7 @@ impl<'a> Samples<'a> {
         let own = self.number(axis, end * (self.marks[a].places.len() - 1), across);
         let mut beyond = [self.marks[1 - a].places[across]; 2];
         beyond[a] = self.marks[a].beyond[end];
-        (own, highest_crest(&self.crests, [self.places[own], self.mesh.place(beyond)]))
+        (own, highest_crest(&self.crests, [self.places[own], self.element.place(beyond)]))
     }
 
     /// By axis, the level that water needs to pass from each sample to the next. Ridges between them are found to

@@ -2,7 +2,7 @@
 
 use gfq_core::{Axis, Mesh};
 
-use super::samples::{Samples, box_of, crests_near};
+use super::samples::{Samples, crests_near};
 use crate::terrain::Terrain;
 use crate::tuning::{HIDDEN_RELIEF, UNRESOLVED_RAMP};
 
@@ -30,7 +30,7 @@ pub(super) fn survey(
     beds: &[f64],
     depth: f64,
 ) -> Finding {
-    let (ranges, drowned) = (box_of(mesh, cell), UNRESOLVED_RAMP[0] * depth);
+    let (ranges, drowned) = (mesh.element(cell).bounds(), UNRESOLVED_RAMP[0] * depth);
     let [low, high] = terrain.bounds(ranges);
     if high - low <= drowned && crests_near(terrain, ranges).is_empty() {
         return Finding::Nothing;
@@ -42,7 +42,7 @@ pub(super) fn survey(
         [UNRESOLVED_RAMP[0], HIDDEN_RELIEF].map(|it| least.max(it * (high - low)));
 
     let (mut residual, mut ridge, mut trough, mut crests) =
-        (residual(&samples, cell, beds), 0_f64, 0_f64, Vec::new());
+        (residual(&samples, beds), 0_f64, 0_f64, Vec::new());
     for &axis in mesh.axes() {
         let [along, across] = [0, 1].map(|it| &samples.marks[axis as usize ^ it]);
         for (&line, gap) in
@@ -77,13 +77,13 @@ pub(super) fn survey(
 }
 
 /// The largest distance of a sample from the polynomial through the `beds`.
-fn residual(samples: &Samples, cell: [usize; 2], beds: &[f64]) -> f64 {
-    let mesh = samples.mesh;
+fn residual(samples: &Samples, beds: &[f64]) -> f64 {
+    let Samples { mesh, element, .. } = samples;
     let [along_x, along_y] = [Axis::X, Axis::Y].map(|axis| {
         let (count, start) =
-            (mesh.weights(axis).len(), mesh.coordinate(axis, cell[axis as usize], 0.0));
+            (mesh.weights(axis).len(), element.coordinate(axis, 0.0));
         let weights = |place: &f64| {
-            let fraction = (place - start) / mesh.width(axis);
+            let fraction = (place - start) / element.width(axis);
             Vec::from_iter(
                 (0..count)
                     .map(|k| if count > 1 { mesh.basis().lagrange(k, fraction) } else { 1.0 }),
