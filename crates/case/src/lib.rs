@@ -23,6 +23,7 @@ mod draft;
 mod eigenvalues;
 mod fingerprint;
 mod law;
+mod mesh_lines;
 mod norms;
 mod observer;
 mod run;

@@ -1,6 +1,6 @@
 //! Nodal values as gauge readings, curves and images, drawn from each element's own polynomial.
 
-use gfq_plot::Field;
+use gfq_plot::{Field, Scenery};
 use gfq_shallow_water::{Axis, Mesh, Site};
 
 /// Enough points for a smooth curve across a panel, and enough pixels for a map.
@@ -12,9 +12,9 @@ pub fn names(mesh: &Mesh) -> [&'static str; 2] {
     if mesh.is_spherical() { ["lon", "lat"] } else { ["x", "y"] }
 }
 
-/// Where a pixel lies in the chart, unless it is off a mapped mesh.
+/// Where a pixel lies in the chart, unless it is off the mesh.
 pub fn in_chart(mesh: &Mesh, place: [f64; 2]) -> Option<[f64; 2]> {
-    if mesh.is_mapped() { mesh.locate(place, 1e-6) } else { Some(place) }
+    if mesh.is_mapped() || !mesh.is_block() { mesh.locate(place, 1e-6) } else { Some(place) }
 }
 
 /// The value at a pixel, or NaN.
@@ -49,7 +49,7 @@ pub fn curve(
     joins_nodes: bool,
     nodal: impl Fn([usize; 2]) -> f64,
 ) -> Vec<Vec<[f64; 2]>> {
-    if mesh.is_mapped() && mesh.is_planar() {
+    if mesh.is_mapped() && mesh.is_planar() || !mesh.is_block() {
         let [start, end] = mesh.extent(Axis::X);
         let places = (0..=POINTS_ON_CURVE)
             .map(|k| start + (end - start) * k as f64 / POINTS_ON_CURVE as f64);
@@ -137,5 +137,17 @@ pub fn image(
         .flat_map(|&y| x.iter().map(move |&x| [x, y]))
         .map(|point| shown(mesh, point, &nodal))
         .collect();
-    Field::new(label, [x, y], values)
+    let mut field = Field::new(label, [x, y], values);
+    field.scenery = (!mesh.is_block()).then(|| with_mesh(mesh, [&field.x, &field.y]));
+    field
+}
+
+/// A scenery that has only the faces of a mesh that is no block, for a picture with these axes.
+pub fn with_mesh(mesh: &Mesh, axes: [&[f64]; 2]) -> Scenery {
+    let ([width, height], mut scenery) =
+        (axes.map(|it| it[it.len() - 1] - it[0]), Scenery::default());
+    if !mesh.is_block() {
+        scenery.mesh = crate::mesh_lines::of(mesh, width.max(height));
+    }
+    scenery
 }

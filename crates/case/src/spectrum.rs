@@ -30,6 +30,7 @@ pub struct Spectrum {
 impl Spectrum {
     /// The caller has [checked the size](check_size), which it can do before the set-up is loaded.
     pub(crate) fn of(setup: &Setup) -> Result<Self> {
+        check_nodes(&setup.case, setup.mesh().node_count())?;
         let (jacobian, count) = (setup.jacobian()?, 3 * setup.mesh().node_count());
         let failure = || {
             Error::new(
@@ -62,6 +63,11 @@ pub(crate) fn check_size(case: &Case) -> Result<()> {
     let per_axis = |cells: usize| cells.saturating_mul(case.scheme.degree + 1);
     let nodes = per_axis(case.domain.x.cells)
         .saturating_mul(case.domain.y.map_or(1, |y| per_axis(y.cells)));
+    // Any other mesh is counted once it is built.
+    check_nodes(case, if case.domain.is_block() { nodes } else { 0 })
+}
+
+fn check_nodes(case: &Case, nodes: usize) -> Result<()> {
     if nodes <= MOST_UNKNOWNS / 3 {
         return Ok(());
     }

@@ -23,7 +23,14 @@ pub struct Edge {
 impl Edge {
     /// A node on the edge of a block, at an instant outside any step.
     pub fn new(axis: Axis, end: End, along: usize, time: f64) -> Self {
-        Self { axis, end, boundary: 2 * axis as usize + end as usize, along, time, time_inside: time }
+        Self {
+            axis,
+            end,
+            boundary: 2 * axis as usize + end as usize,
+            along,
+            time,
+            time_inside: time,
+        }
     }
 
     /// The same node at another such instant.

@@ -53,8 +53,11 @@ impl Geometry {
         let weights =
             Vec::from_iter(along_y.iter().flat_map(|b| along_x.iter().map(move |a| a * b)));
         let numbers = scales.iter().flat_map(|Scale { widths, lifts, .. }| {
-            let narrowest = widths[..mesh.axes().len()].iter().copied().fold(f64::INFINITY, f64::min);
-            [widths[0] * widths[1], 1.0, lifts[0], lifts[1], narrowest].into_iter().chain(weights.iter().copied())
+            let narrowest =
+                widths[..mesh.axes().len()].iter().copied().fold(f64::INFINITY, f64::min);
+            [widths[0] * widths[1], 1.0, lifts[0], lifts[1], narrowest]
+                .into_iter()
+                .chain(weights.iter().copied())
         });
         let mut measures = Aligned::zeros(scales.len() * (SIZES + layout.nodes()) * layout.width);
         measures.chunks_mut(layout.width).zip(numbers).for_each(|(pack, value)| pack.fill(value));
@@ -88,13 +91,11 @@ impl Geometry {
                     mean += weight * here.jacobian;
                     for &axis in mesh.axes() {
                         let (a, width) = (axis as usize, mesh.width_at(axis, index));
-                        sizes[LIFTS + a] =
-                            sizes[LIFTS + a].max(lifts[a] * widths[a] / width);
+                        sizes[LIFTS + a] = sizes[LIFTS + a].max(lifts[a] * widths[a] / width);
                         sizes[NARROWEST] = sizes[NARROWEST].min(width);
                     }
                 }
-                (sizes[AREA], sizes[SHRINKAGE]) =
-                    (mean * widths[0] * widths[1], 1.0 / mean);
+                (sizes[AREA], sizes[SHRINKAGE]) = (mean * widths[0] * widths[1], 1.0 / mean);
                 for (entry, pack) in measures.chunks_mut(layout.width).enumerate() {
                     pack[lane] = sizes.get(entry).map_or(pack[lane] / mean, |&size| size);
                 }

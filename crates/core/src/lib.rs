@@ -96,7 +96,8 @@ pub use metric::{Frame, Metric};
 pub use model::{Absent, Model, Smooth};
 pub use nodal::Nodal;
 pub use parts::{
-    AddedTerms, DryLand, EntropyBudget, HangingFaces, HangingFlux, HangingNode, Kept, Sources, Stabiliser, Subgrid, SubgridFace,
+    AddedTerms, DryLand, EntropyBudget, HangingFaces, HangingFlux, HangingNode, Kept, Sources,
+    Stabiliser, Subgrid, SubgridFace,
 };
 pub use ranks::lending::Lent;
 pub use ranks::link::{Abandoned, Ranks, Transport};

@@ -2,8 +2,8 @@
 
 use crate::{
     AddedTerms, Axis, Batch, BatchStage, BoundaryConditions, BudgetTerms, Diagnostics, DryLand,
-    Edge, End, EntropyBudget, Face, HangingFaces, HangingFlux, HangingNode, HyperbolicLaw, Lanes, Node, Sources, Stabiliser, StageTime,
-    StepBound, Subgrid, SubgridFace, Terms, Values,
+    Edge, End, EntropyBudget, Face, HangingFaces, HangingFlux, HangingNode, HyperbolicLaw, Lanes,
+    Node, Sources, Stabiliser, StageTime, StepBound, Subgrid, SubgridFace, Terms, Values,
 };
 
 /// A law and the parts that go with it. [`Smooth`] is one. A part that a model never has is [`Absent`].

@@ -15,6 +15,7 @@ const DOUBLE: u32 = 6;
 pub enum Attribute {
     Text(String),
     Numbers(Vec<f64>),
+    Integer(i32),
 }
 
 pub type Attributes = Vec<(String, Attribute)>;
@@ -22,10 +23,18 @@ pub type Attributes = Vec<(String, Attribute)>;
 pub enum Data<'a> {
     /// Doubles, with the last dimension running fastest.
     Fixed(Box<dyn Iterator<Item = f64> + 'a>),
+    /// Likewise integers.
+    Integers(Box<dyn Iterator<Item = i32> + 'a>),
     /// Doubles over time, which are added later.
     Records,
     /// One integer, for a variable that only carries attributes.
     Zero,
+}
+
+impl Data<'_> {
+    fn is_integer(&self) -> bool {
+        matches!(self, Self::Integers(_) | Self::Zero)
+    }
 }
 
 pub struct Variable<'a> {
@@ -76,6 +85,11 @@ impl Header {
                     self.0.extend(CHAR.to_be_bytes());
                     self.text(text)?;
                 }
+                Attribute::Integer(number) => {
+                    self.0.extend(INT.to_be_bytes());
+                    self.count(1)?;
+                    self.0.extend(number.to_be_bytes());
+                }
                 Attribute::Numbers(numbers) => {
                     self.0.extend(DOUBLE.to_be_bytes());
                     self.count(numbers.len())?;
@@ -92,11 +106,7 @@ impl Classic<'_> {
     fn bytes(&self, variable: &Variable) -> usize {
         let count: usize =
             variable.dimensions.iter().map(|&it| self.dimensions[it].1.max(1)).product();
-        if matches!(variable.data, Data::Zero) {
-            size_of::<i32>()
-        } else {
-            count * size_of::<f64>()
-        }
+        count * if variable.data.is_integer() { size_of::<i32>() } else { size_of::<f64>() }
     }
 
     /// With where the records start, for a header of this `length`.
@@ -118,9 +128,7 @@ impl Classic<'_> {
             header.count(variable.dimensions.len())?;
             variable.dimensions.iter().try_for_each(|&dimension| header.count(dimension))?;
             header.attributes(&variable.attributes)?;
-            header.0.extend(
-                if matches!(variable.data, Data::Zero) { INT } else { DOUBLE }.to_be_bytes(),
-            );
+            header.0.extend(if variable.data.is_integer() { INT } else { DOUBLE }.to_be_bytes());
             header.count(self.bytes(variable))?;
             let offset = &mut offsets[usize::from(is_fixed(&variable))];
             header.0.extend((*offset as u64).to_be_bytes());
@@ -136,6 +144,9 @@ impl Classic<'_> {
         for variable in self.variables {
             match variable.data {
                 Data::Fixed(mut values) => {
+                    values.try_for_each(|it| writer.write_all(&it.to_be_bytes()))?
+                }
+                Data::Integers(mut values) => {
                     values.try_for_each(|it| writer.write_all(&it.to_be_bytes()))?
                 }
                 Data::Zero => writer.write_all(&0_i32.to_be_bytes())?,

@@ -29,6 +29,32 @@ pub enum Layout {
     Sphere,
     /// The x and y of every node, in rows of this many.
     Curved(usize),
+    /// The same, of elements that are no block. Each is a square of so many rows.
+    Elements(usize),
+    /// Likewise their longitudes and latitudes.
+    ElementsOnSphere(usize),
+}
+
+impl Layout {
+    /// The nodes in a row, if each node has its own coordinates.
+    pub fn columns(self) -> Option<usize> {
+        match self {
+            Self::Curved(count) | Self::Elements(count) | Self::ElementsOnSphere(count) => {
+                Some(count)
+            }
+            Self::Plane | Self::Sphere => None,
+        }
+    }
+
+    /// Whether the coordinates are longitudes and latitudes.
+    pub fn is_spherical(self) -> bool {
+        matches!(self, Self::Sphere | Self::ElementsOnSphere(_))
+    }
+
+    /// Whether the elements are no block.
+    pub fn is_unstructured(self) -> bool {
+        matches!(self, Self::Elements(_) | Self::ElementsOnSphere(_))
+    }
 }
 
 /// The coordinates of the nodes. They repeat at element faces.
@@ -65,8 +91,8 @@ impl<'a> Lattice<'a> {
 
     /// The nodes in a row, and the rows.
     pub(super) fn shape(&self) -> [usize; 2] {
-        match self.layout {
-            Layout::Curved(columns) => [columns, self.x.len() / columns.max(1)],
+        match self.layout.columns() {
+            Some(columns) => [columns, self.x.len() / columns.max(1)],
             _ => [self.x.len(), self.y.map_or(1, <[f64]>::len)],
         }
     }
@@ -74,12 +100,27 @@ impl<'a> Lattice<'a> {
     /// Of every node of a 2D lattice.
     pub(super) fn places(&self) -> impl Iterator<Item = [f64; 2]> {
         self.indices().map(|[column, row]| {
-            let [i, j] = match self.layout {
-                Layout::Curved(columns) => [row * columns + column; 2],
+            let [i, j] = match self.layout.columns() {
+                Some(columns) => [row * columns + column; 2],
                 _ => [column, row],
             };
             [self.x[i], self.y.map_or(0.0, |y| y[j])]
         })
+    }
+
+    /// The number of the [quadrilaterals](Self::quadrilaterals).
+    pub(super) fn faces(&self) -> usize {
+        let [n, rows] = self.shape();
+        rows / n * (n - 1) * (n - 1)
+    }
+
+    /// Those between neighbouring nodes of each element of an unstructured lattice, anticlockwise.
+    pub(super) fn quadrilaterals(&self) -> impl Iterator<Item = [usize; 4]> + use<> {
+        let ([n, _], x, y) = (self.shape(), self.x, self.y.unwrap_or(self.x));
+        let is_left_handed = (x[1] - x[0]) * (y[n] - y[0]) < (y[1] - y[0]) * (x[n] - x[0]);
+        let steps = if is_left_handed { [0, n, n + 1, 1] } else { [0, 1, n + 1, n] };
+        let firsts = (0..self.nodes()).filter(move |k| k % n < n - 1 && k / n % n < n - 1);
+        firsts.map(move |first| steps.map(|step| first + step))
     }
 
     /// With x running fastest.
@@ -90,9 +131,9 @@ impl<'a> Lattice<'a> {
 
     /// The name and the values of each coordinate, x first. Along an axis they ascend strictly.
     pub(super) fn axes(&self) -> Vec<(&'static str, Cow<'a, [f64]>)> {
-        let names = if self.layout == Layout::Sphere { ["lon", "lat"] } else { ["x", "y"] };
-        let values = |nodes: &'a [f64]| match self.layout {
-            Layout::Curved(_) => Cow::from(nodes),
+        let names = if self.layout.is_spherical() { ["lon", "lat"] } else { ["x", "y"] };
+        let values = |nodes: &'a [f64]| match self.layout.columns() {
+            Some(_) => Cow::from(nodes),
             _ => separate_faces(nodes).into(),
         };
         let axes = names.into_iter().zip([Some(self.x), self.y]);

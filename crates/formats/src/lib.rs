@@ -25,6 +25,7 @@ pub mod foreign;
 mod frame;
 pub mod geotiff_out;
 mod geotiff_tags;
+pub mod gmsh;
 pub mod grid;
 pub mod markup;
 mod netcdf;

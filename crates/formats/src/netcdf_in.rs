@@ -57,20 +57,25 @@ impl StoredFrame {
         let file = netcdf::open(path).map_err(|_| foreign())?;
         let whole =
             |name| Ok(Vec::from_iter(file.read_variable_as_f64(name).map_err(|_| foreign())?));
-        let layout = match file.dimension("r") {
-            Ok(row) => Layout::Curved(row.size as usize),
+        let degree =
+            file.variable("mesh").ok().and_then(|it| it.attribute("degree")?.value.as_f64());
+        let layout = match (file.dimension("r"), degree.map(|it| usize::from(it as u8) + 1)) {
+            (Ok(row), _) => Layout::Curved(row.size as usize),
+            (_, Some(nodes)) if file.variable("x").is_ok() => Layout::Elements(nodes),
+            (_, Some(nodes)) => Layout::ElementsOnSphere(nodes),
             _ if file.dimension("lon").is_ok() => Layout::Sphere,
             _ => Layout::Plane,
         };
-        let names = if layout == Layout::Sphere { ["lon", "lat"] } else { ["x", "y"] };
+        let names = if layout.is_spherical() { ["lon", "lat"] } else { ["x", "y"] };
         let planar = file.variable(names[1]).is_ok();
         let axes = names[..1 + usize::from(planar)]
             .iter()
             .map(|it| whole(it))
             .collect::<Result<Vec<_>>>()?;
-        let shape = match layout {
-            Layout::Curved(_) if !planar || axes[0].len() != axes[1].len() => return Err(foreign()),
-            Layout::Curved(columns) => vec![columns, axes[0].len() / columns.max(1)],
+        let shape = match layout.columns() {
+            Some(_) if !planar || axes[0].len() != axes[1].len() => return Err(foreign()),
+            Some(_) if layout.is_unstructured() => vec![axes[0].len()],
+            Some(columns) => vec![columns, axes[0].len() / columns.max(1)],
             _ => axes.iter().map(Vec::len).collect(),
         };
         let times = whole("time")?;

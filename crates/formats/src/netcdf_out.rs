@@ -1,4 +1,4 @@
-//! `solution.nc`: CF NetCDF that grows by a frame at a time and is valid at every moment.
+//! `solution.nc`: CF NetCDF that grows by a frame at a time and is valid at every moment. A mesh that is no block follows UGRID.
 //!
 //! In the CDF-2 format, frames are records of fixed size at the end of the file, and the header
 //! counts them. Readers ignore whatever lies beyond the counted records.
@@ -11,7 +11,7 @@ use netcdf_reader::NcFile;
 
 use super::classic::{Attribute, Attributes, Classic, Data, Variable};
 use super::file::{self, invalid};
-use super::{FrameData, Lattice, Layout, Nodal, Setting, atomic};
+use super::{FrameData, Lattice, Nodal, Setting, atomic};
 use crate::error::{Error, Result};
 use crate::system::{System, cf};
 
@@ -128,20 +128,24 @@ fn without_frames<'a>(
     attributes: &[(&str, &str)],
     setting: &Setting,
 ) -> Classic<'a> {
-    let attributes = texts([("Conventions", "CF-1.8")].iter().chain(attributes).copied());
+    let (layout, [columns, rows]) = (lattice.layout, lattice.shape());
+    let conventions = if layout.is_unstructured() { "CF-1.8 UGRID-1.0" } else { "CF-1.8" };
+    let attributes = texts([("Conventions", conventions)].iter().chain(attributes).copied());
     let mut file = Classic { dimensions: vec![("time", 0)], attributes, variables: Vec::new() };
     let system = setting.system.as_ref().filter(|it| lattice.y.is_some() && !it.wkt().is_empty());
-    let (is_curved, [columns, rows]) =
-        (matches!(lattice.layout, Layout::Curved(_)), lattice.shape());
-    if is_curved {
+    let is_curved = layout.columns().is_some();
+    if layout.is_unstructured() {
+        file.dimensions.push(("node", lattice.nodes()));
+    } else if is_curved {
         file.dimensions.extend([("s", rows), ("r", columns)]);
     }
     for (a, (name, coordinates)) in lattice.axes().into_iter().enumerate().rev() {
-        let (words, standard) = match lattice.layout {
-            Layout::Sphere => (ANGLES[a], ANGLES[a][1].into()),
-            _ => ([name, name, "m"], format!("projection_{name}_coordinate")),
+        let (words, standard) = match layout.is_spherical() {
+            true => (ANGLES[a], ANGLES[a][1].into()),
+            false => ([name, name, "m"], format!("projection_{name}_coordinate")),
         };
-        let (mut dimensions, mut more) = (vec![1, 2], vec![("standard_name", &*standard)]);
+        let (mut dimensions, mut more) =
+            (Vec::from_iter(1..file.dimensions.len()), vec![("standard_name", &*standard)]);
         if !is_curved {
             dimensions = vec![file.dimensions.len()];
             file.dimensions.push((name, coordinates.len()));
@@ -150,11 +154,15 @@ fn without_frames<'a>(
         let values = (0..coordinates.len()).map(move |k| coordinates[k]);
         file.variables.push(variable(words, &more, dimensions, Data::Fixed(Box::new(values))));
     }
-    let links = match system {
+    let mut links = match system {
         Some(system) => add_system(&mut file, system, lattice),
         None => Vec::from_iter(is_curved.then_some(("coordinates", "y x"))),
     };
     let all = Vec::from_iter(0..file.dimensions.len());
+    if layout.is_unstructured() {
+        add_topology(&mut file, lattice);
+        links.extend([("mesh", "mesh"), ("location", "node")]);
+    }
     let bed = Data::Fixed(Box::new(lattice.indices().map(bed)));
     file.variables.push(variable(["bed", "bed elevation", "m"], &links, all[1..].into(), bed));
 
@@ -175,6 +183,36 @@ fn without_frames<'a>(
     file
 }
 
+/// Adds UGRID's variable `mesh`, whose faces are the quadrilaterals between the nodes of each element.
+fn add_topology<'a>(file: &mut Classic<'a>, lattice: &'a Lattice) {
+    let names = Vec::from_iter(lattice.axes().into_iter().map(|(name, _)| name)).join(" ");
+    let mut attributes = texts([
+        ("cf_role", "mesh_topology"),
+        ("long_name", "the nodes of each element, which shares none with its neighbours"),
+        ("node_coordinates", &*names),
+        ("face_node_connectivity", "face_nodes"),
+        ("face_dimension", "face"),
+    ]);
+    let numbers = [("topology_dimension", 2), ("degree", lattice.shape()[0] as i32 - 1)];
+    attributes.extend(numbers.map(|(name, number)| (name.into(), Attribute::Integer(number))));
+    file.variables.push(Variable {
+        name: "mesh",
+        dimensions: Vec::new(),
+        attributes,
+        data: Data::Zero,
+    });
+
+    let mut attributes = texts([
+        ("cf_role", "face_node_connectivity"),
+        ("long_name", "the corners of each face, anticlockwise"),
+    ]);
+    attributes.push(("start_index".into(), Attribute::Integer(0)));
+    let dimensions = vec![file.dimensions.len(), file.dimensions.len() + 1];
+    file.dimensions.extend([("face", lattice.faces()), ("corner", 4)]);
+    let data = Data::Integers(Box::new(lattice.quadrilaterals().flatten().map(|node| node as i32)));
+    file.variables.push(Variable { name: "face_nodes", dimensions, attributes, data });
+}
+
 /// Adds the variable `crs`. Returns the attributes by which each field finds its place on Earth.
 fn add_system<'a>(
     file: &mut Classic<'a>,
@@ -182,8 +220,8 @@ fn add_system<'a>(
     lattice: &'a Lattice,
 ) -> Vec<(&'static str, &'static str)> {
     let mut attributes = texts([("long_name", "map system"), ("crs_wkt", system.wkt())]);
-    let (link, is_curved) = (("grid_mapping", "crs"), matches!(lattice.layout, Layout::Curved(_)));
-    let (is_sphere, mapping) = (lattice.layout == Layout::Sphere, cf::write(system));
+    let (link, is_curved) = (("grid_mapping", "crs"), lattice.layout.columns().is_some());
+    let (is_sphere, mapping) = (lattice.layout.is_spherical(), cf::write(system));
     let is_named = is_sphere || mapping.is_some();
     if is_sphere {
         attributes.extend(texts([("grid_mapping_name", "latitude_longitude")]));
@@ -200,8 +238,10 @@ fn add_system<'a>(
         data: Data::Zero,
     });
     // Where CF has no name for a projection, or there are no axes, it asks for the place of every node.
-    let Some(inverse) = system.to_degrees().filter(|_| is_curved || !is_named) else {
-        return [link].into_iter().chain(is_curved.then_some(("coordinates", "y x"))).collect();
+    let Some(inverse) = system.to_degrees().filter(|_| !is_sphere && (is_curved || !is_named))
+    else {
+        let coordinates = ("coordinates", if is_sphere { "lat lon" } else { "y x" });
+        return [link].into_iter().chain(is_curved.then_some(coordinates)).collect();
     };
     for (d, words) in ANGLES.into_iter().enumerate() {
         let inverse = inverse.clone();
@@ -210,7 +250,7 @@ fn add_system<'a>(
         file.variables.push(variable(
             words,
             &[("standard_name", words[1])],
-            vec![1, 2],
+            Vec::from_iter(1..file.dimensions.len()),
             Data::Fixed(Box::new(angles)),
         ));
     }
@@ -239,7 +279,8 @@ fn find_records(path: &Path, lattice: &Lattice) -> netcdf_reader::Result<Option<
     let axes = lattice.axes();
     let records = file.variables()?.iter().filter(|variable| variable.is_record_var);
     let expected = ["time"].into_iter().chain(FIELDS.map(|[name, ..]| name));
-    if file.dimensions()?.len() != 1 + axes.len() || !records.map(|it| it.name()).eq(expected) {
+    let dimensions = 1 + axes.len() + usize::from(lattice.layout.is_unstructured());
+    if file.dimensions()?.len() != dimensions || !records.map(|it| it.name()).eq(expected) {
         return Ok(None);
     }
     for (name, coordinates) in axes {
@@ -253,7 +294,7 @@ fn find_records(path: &Path, lattice: &Lattice) -> netcdf_reader::Result<Option<
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{assert_refused, fixture};
+    use crate::{Layout, assert_refused, fixture};
 
     const PLANE: Lattice =
         Lattice { x: &[0.0, 1.0, 1.0, 2.0], y: Some(&[0.0, 3.0]), layout: Layout::Plane };

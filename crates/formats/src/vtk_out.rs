@@ -1,4 +1,4 @@
-//! Frames for ParaView and VisIt: a rectilinear or a structured grid each, and a collection that orders them.
+//! Frames for ParaView and VisIt: a rectilinear, structured or unstructured grid each, and a collection that orders them.
 //!
 //! The XML is written here because vtkio cannot store a file's time.
 
@@ -12,7 +12,16 @@ use super::{FrameData, Lattice, Layout, Nodal};
 
 /// The extension of a frame's file.
 pub fn extension(lattice: &Lattice) -> &'static str {
-    if matches!(lattice.layout, Layout::Curved(_)) { "vts" } else { "vtr" }
+    grid(lattice.layout)[1]
+}
+
+/// The kind of grid, and its extension.
+fn grid(layout: Layout) -> [&'static str; 2] {
+    match layout.columns() {
+        Some(_) if layout.is_unstructured() => ["UnstructuredGrid", "vtu"],
+        Some(_) => ["StructuredGrid", "vts"],
+        None => ["RectilinearGrid", "vtr"],
+    }
 }
 
 /// Writes one frame, with the same coordinates as `solution.nc`.
@@ -26,12 +35,19 @@ pub fn frame(
     let mut axes = lattice.axes();
     axes.extend(["y", "z"][axes.len() - 1..].iter().map(|&name| (name, vec![0.0].into())));
     let [columns, rows] = lattice.shape().map(|count| count.saturating_sub(1));
-    let (extent, is_curved) = (format!("0 {columns} 0 {rows} 0 0"), extension(lattice) == "vts");
-
-    let kind = if is_curved { "StructuredGrid" } else { "RectilinearGrid" };
-    writeln!(xml, "{}<{kind} WholeExtent=\"{extent}\">\n<FieldData>", opening(kind))?;
+    let ([kind, _], is_curved) = (grid(lattice.layout), lattice.layout.columns().is_some());
+    let [whole, piece] = match lattice.layout.is_unstructured() {
+        true => [
+            String::new(),
+            format!("NumberOfPoints=\"{}\" NumberOfCells=\"{}\"", lattice.nodes(), lattice.faces()),
+        ],
+        false => {
+            [" WholeExtent", "Extent"].map(|name| format!("{name}=\"0 {columns} 0 {rows} 0 0\""))
+        }
+    };
+    writeln!(xml, "{}<{kind}{whole}>\n<FieldData>", opening(kind))?;
     write_array(xml, "TimeValue", [1, 1], &mut [time].into_iter())?;
-    writeln!(xml, "</FieldData>\n<Piece Extent=\"{extent}\">\n<PointData Scalars=\"h\">")?;
+    writeln!(xml, "</FieldData>\n<Piece {piece}>\n<PointData Scalars=\"h\">")?;
     for (name, field) in data.fields().into_iter().chain([("bed", bed)]) {
         write_array(xml, name, [lattice.nodes(), 1], &mut lattice.indices().map(field))?;
     }
@@ -45,7 +61,27 @@ pub fn frame(
             write_array(xml, name, [coordinates.len(), 1], &mut coordinates.iter().copied())?;
         }
     }
-    writeln!(xml, "</{part}>\n</Piece>\n</{kind}>\n</VTKFile>")
+    writeln!(xml, "</{part}>")?;
+    if lattice.layout.is_unstructured() {
+        const QUADRILATERAL: u8 = 9;
+        let (count, bytes) = (lattice.faces(), |number: usize| (number as i64).to_le_bytes());
+        writeln!(xml, "<Cells>")?;
+        write_bytes(
+            xml,
+            ["Int64", "connectivity"],
+            [4 * count, 1],
+            &mut lattice.quadrilaterals().flatten().map(bytes),
+        )?;
+        write_bytes(
+            xml,
+            ["Int64", "offsets"],
+            [count, 1],
+            &mut (1..=count).map(|it| bytes(4 * it)),
+        )?;
+        write_bytes(xml, ["UInt8", "types"], [count, 1], &mut (0..count).map(|_| [QUADRILATERAL]))?;
+        writeln!(xml, "</Cells>")?;
+    }
+    writeln!(xml, "</Piece>\n</{kind}>\n</VTKFile>")
 }
 
 /// A `.pvd` file, from the time of each frame and its path relative to that file.
@@ -64,21 +100,30 @@ fn opening(kind: &str) -> String {
     )
 }
 
-/// Inline binary data is its length in bytes and then its values, together in Base64.
 fn write_array(
     xml: &mut dyn Write,
     name: &str,
-    [tuples, components]: [usize; 2],
+    size: [usize; 2],
     values: &mut dyn Iterator<Item = f64>,
+) -> io::Result<()> {
+    write_bytes(xml, ["Float64", name], size, &mut values.map(f64::to_le_bytes))
+}
+
+/// Inline binary data is its length in bytes and then its values, together in Base64.
+fn write_bytes<const BYTES: usize>(
+    xml: &mut dyn Write,
+    [kind, name]: [&str; 2],
+    [tuples, components]: [usize; 2],
+    values: &mut dyn Iterator<Item = [u8; BYTES]>,
 ) -> io::Result<()> {
     write!(
         xml,
-        "<DataArray type=\"Float64\" Name=\"{name}\" NumberOfComponents=\"{components}\" NumberOfTuples=\"{tuples}\" format=\"binary\">"
+        "<DataArray type=\"{kind}\" Name=\"{name}\" NumberOfComponents=\"{components}\" NumberOfTuples=\"{tuples}\" format=\"binary\">"
     )?;
     let mut encoder = io::BufWriter::new(EncoderWriter::new(xml, &BASE64_STANDARD));
-    encoder.write_all(&((tuples * components * size_of::<f64>()) as u64).to_le_bytes())?;
+    encoder.write_all(&((tuples * components * BYTES) as u64).to_le_bytes())?;
     for value in values {
-        encoder.write_all(&value.to_le_bytes())?;
+        encoder.write_all(&value)?;
     }
     writeln!(
         encoder.into_inner().map_err(io::IntoInnerError::into_error)?.finish()?,

@@ -186,6 +186,8 @@ pub struct Scenery {
     /// Empty, or the elevation at each place of the field. It is shaded in grey where the field is
     /// NaN, and left white where it is NaN itself.
     pub ground: Vec<f64>,
+    /// Faint lines, such as the faces of a mesh.
+    pub mesh: Vec<Vec<[f64; 2]>>,
     /// Thin lines, such as walls.
     pub lines: Vec<Vec<[f64; 2]>>,
     /// Dots. If they are few, the earlier ones get their names, as far as there is room.

@@ -11,6 +11,7 @@ use crate::text::{self, INK, font};
 use crate::{pen::Pen, scale::Scale, sheet::Sheet};
 
 const LINE: RGBColor = RGBColor(0xe0, 0x30, 0x10);
+const MESH: RGBColor = RGBColor(0x50, 0x50, 0x50);
 /// Beyond this many points, the shortest lines are left out.
 const MOST_POINTS: usize = 10_000;
 /// More places than this get smaller dots and no names, which would hide the map.
@@ -23,20 +24,23 @@ const NAME_SIZE: f64 = 11.0;
 /// The lines and dots, and a sheet of names to lay over them.
 pub fn draw(scenery: &Scenery, [x, y]: [Scale; 2], frame: Rect) -> (Vec<Trace>, Sheet) {
     let place = |at: &[f64; 2]| point_at(frame, (x.fraction(at[0]), y.fraction(at[1])));
-    let lines = scenery.lines.iter().flat_map(|line| clip(line.iter().map(place), frame));
-    let lines = longest(lines.map(|line| simplify(&line, 0.3)));
+    let [mesh, lines] = [&scenery.mesh, &scenery.lines].map(|all| {
+        let lines = all.iter().flat_map(|line| clip(line.iter().map(place), frame));
+        longest(lines.map(|line| simplify(&line, 0.3)))
+    });
 
     let places = scenery.places.iter().map(|(name, at)| (&**name, place(at)));
     let places = places.filter(|(_, at)| frame.inset(INVISIBLE).contains(*at)).collect_vec();
     let dots = scatter(places.iter().map(|(_, at)| *at).collect(), MOST_DOTS, 1.0);
     let (radius, named) = if dots.len() > FEW_PLACES { (2.0, &[][..]) } else { (3.5, &places[..]) };
     let names = names(named, &dots, radius, frame);
-    let traces = vec![
+    let mesh = (!mesh.is_empty()).then(|| (Pen::solid(MESH, 0.25), mesh, Vec::new()));
+    let traces = [
         (Pen::solid(LINE, 1.0), lines, Vec::new()),
         (Pen::dot(WHITE, radius), Vec::new(), dots.clone()),
         (Pen::dot(INK, 0.65 * radius), Vec::new(), dots),
     ];
-    (traces, names)
+    (mesh.into_iter().chain(traces).collect(), names)
 }
 
 fn longest(lines: impl Iterator<Item = Polyline>) -> Vec<Polyline> {

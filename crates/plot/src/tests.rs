@@ -324,7 +324,12 @@ fn a_crowd_of_places_on_relief_can_be_read() {
     let lines = vec![vec![[0.0, -9.0], [0.0, 9.0]], vec![[f64::NAN; 2]], Vec::new()];
     for count in [3, 30, 10_000] {
         let places = (0..count).map(place).collect();
-        water.scenery = Some(Scenery { ground: ground.clone(), lines: lines.clone(), places });
+        water.scenery = Some(Scenery {
+            ground: ground.clone(),
+            lines: lines.clone(),
+            places,
+            mesh: Vec::new(),
+        });
         let svg = svg(1, vec![Panel::new("", ["x", "y"], Content::Map(water.clone()))]);
         check(&svg, 250_000);
         assert!(count > 3 || svg.matches("&lt;g").count() == 3);

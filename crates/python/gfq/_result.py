@@ -76,16 +76,18 @@ def read_result(folder: Path, *, in_time: bool) -> Result:
 def _last_frame(final: pd.DataFrame, summary: dict[str, Any]) -> xr.Dataset:
     case = summary["case"]
     nodes = case["scheme"]["degree"] + 1
-    columns = int(np.ravel(case["domain"]["cells"])[0]) * nodes
     x, y = ("lon", "lat") if "lon" in final else ("x", "y")
-    is_curved = "map" in case["domain"] and y in final
-    axes, shape = (("s", "r") if is_curved else (y, x), (-1, columns)) if y in final else ((x,), (columns,))
+    is_curved = "elements" in summary or ("map" in case["domain"] and y in final)
+    axes: tuple[str, ...] = ("node",) if "elements" in summary else (x,)
+    shape: tuple[int, ...] = (len(final),)
+    if y in final and "elements" not in summary:
+        axes, shape = ("s", "r") if is_curved else (y, x), (-1, case["domain"]["cells"][0] * nodes)
     values = {name: final[name].to_numpy().reshape(shape) for name in final}
     values["surface"] = values["h"] + values["b"]
     fields = {name: (("time", *axes), values[name][np.newaxis]) for name in ("h", "hu", "hv", "surface")}
     places: dict[str, Any] = {name: (axes, values[name]) for name in (x, y) if is_curved}
     if not is_curved:
-        places[x] = _ascending(final[x].to_numpy()[:columns], nodes)
+        places[x] = _ascending(final[x].to_numpy()[: shape[-1]], nodes)
         if y in final:
             places[y] = _ascending(values[y][:, 0], nodes)
     return xr.Dataset(fields | {"bed": (axes, values["b"])}, places | {"time": np.array([summary["time"]])})

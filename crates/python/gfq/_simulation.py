@@ -33,7 +33,8 @@ class _Variable:
 class Simulation:
     """A case at t = 0, to be advanced by hand. It writes no files, and may go beyond its end time.
 
-    Each array has a value a node, in the shape (x,) or (y, x). Assign to h, hu or hv, or to parts of
+    Each array has a value a node, in the shape (x,) or (y, x). A mesh that is no block has one column
+    of elements. Assign to h, hu or hv, or to parts of
     them, to change the water. An array taken before a step keeps the values that it had.
 
     The arguments are those of `gfq.run`.

@@ -53,7 +53,8 @@ impl Hanging {
         fluxes: &mut [HangingFlux<T, 3>],
     ) {
         let (first, dry) = (nodes[0].node.state[0], self.law.equations.dry_depth);
-        let (zero, one, mut shallowest, mut deepest) = (first.splat(0.0), first.splat(1.0), first, first);
+        let (zero, one, mut shallowest, mut deepest) =
+            (first.splat(0.0), first.splat(1.0), first, first);
         for HangingNode { node, .. } in nodes {
             (shallowest, deepest) = (shallowest.min(node.state[0]), deepest.max(node.state[0]));
         }
@@ -68,7 +69,8 @@ impl Hanging {
         if T::any(blending.below(one)) {
             let jump = self.interpolated(nodes, fluxes);
             if self.law.is_limited {
-                blending = blending.max(ramp(jump * self.law.equations.inverse_depth(shallowest), ALIASING_RAMP));
+                blending = blending
+                    .max(ramp(jump * self.law.equations.inverse_depth(shallowest), ALIASING_RAMP));
             }
         }
         if T::any(zero.below(blending)) {
@@ -83,8 +85,13 @@ impl Hanging {
     /// less its own pressure, which conserves energy. It is bilinear, so only sums Σⱼ Pᵢⱼ of the [`Terms`] are needed.
     /// To that, a fine node adds Rusanov's dissipation -λ (∂U/∂W) (W - P W) / 2 of the entropy variables, and a coarse one P times those.
     #[inline(always)]
-    fn interpolated<T: Real>(&self, nodes: &[HangingNode<T>], fluxes: &mut [HangingFlux<T, 3>]) -> T {
-        let (equations, n, datum) = (&self.law.equations, self.to_coarse.len(), surface(&nodes[0].node));
+    fn interpolated<T: Real>(
+        &self,
+        nodes: &[HangingNode<T>],
+        fluxes: &mut [HangingFlux<T, 3>],
+    ) -> T {
+        let (equations, n, datum) =
+            (&self.law.equations, self.to_coarse.len(), surface(&nodes[0].node));
         let (zero, gravity) = (datum.splat(0.0), equations.physics.gravity);
         let (mut coarse, mut kinetic) = ([[zero; 6]; MAX_NODES], [zero; MAX_NODES]);
         for i in 0..n {
@@ -99,19 +106,25 @@ impl Hanging {
                 beyond = added(beyond, weight, coarse[i]);
                 kinetic_beyond = kinetic_beyond + kinetic[i] * weight;
             }
-            let (own @ [level, q, u, v, ..], h, [x, y]) = (self.terms(node, datum), node.node.state[0], node.normal);
+            let (own @ [level, q, u, v, ..], h, [x, y]) =
+                (self.terms(node, datum), node.node.state[0], node.normal);
             let (rise, du, dv) = (level - beyond[0], u - beyond[2], v - beyond[3]);
-            let dh = rise + (u * du + v * dv - ((u * u + v * v) * 0.5 - kinetic_beyond)) * equations.inverse_gravity;
-            let speed = q.abs() * equations.inverse_depth(h) + ((x * x + y * y) * h * gravity).abs().sqrt();
+            let dh = rise
+                + (u * du + v * dv - ((u * u + v * v) * 0.5 - kinetic_beyond))
+                    * equations.inverse_gravity;
+            let speed =
+                q.abs() * equations.inverse_depth(h) + ((x * x + y * y) * h * gravity).abs().sqrt();
             let factor = speed * if self.law.flux == Flux::Central { 0.0 } else { -0.5 };
-            let damping = [factor * dh, factor * (u * dh + h * du), factor * (v * dh + h * dv), rise];
+            let damping =
+                [factor * dh, factor * (u * dh + h * du), factor * (v * dh + h * dv), rise];
             fluxes[n + j] = self.smooth_flux(node, [own, beyond], damping);
             (fine[j], largest) = ((own, damping), largest.max(rise.abs()).max(dh.abs()));
         }
         for i in 0..n {
             let (mut beyond, mut damping) = ([zero; 6], [zero; 4]);
             for (j, &weight) in self.to_coarse[i][..2 * n].iter().enumerate() {
-                (beyond, damping) = (added(beyond, weight, fine[j].0), added(damping, weight, fine[j].1));
+                (beyond, damping) =
+                    (added(beyond, weight, fine[j].0), added(damping, weight, fine[j].1));
             }
             fluxes[i] = self.smooth_flux(&nodes[i], [coarse[i], beyond], damping);
         }
@@ -119,8 +132,13 @@ impl Hanging {
     }
 
     #[inline(always)]
-    fn terms<T: Real>(&self, HangingNode { node, normal: [x, y], .. }: &HangingNode<T>, datum: T) -> Terms<T> {
-        let (q, [u, v]) = (*x * node.state[1] + *y * node.state[2], self.law.equations.velocity(node.state));
+    fn terms<T: Real>(
+        &self,
+        HangingNode { node, normal: [x, y], .. }: &HangingNode<T>,
+        datum: T,
+    ) -> Terms<T> {
+        let (q, [u, v]) =
+            (*x * node.state[1] + *y * node.state[2], self.law.equations.velocity(node.state));
         [surface(node) - datum, q, u, v, q * u, q * v]
     }
 
@@ -136,7 +154,9 @@ impl Hanging {
         let force = h * (beyond[0] - own[0]) * (0.5 * self.law.equations.physics.gravity);
         flux.central[0] = (beyond[1] - q) * 0.5;
         for d in 0..2 {
-            let carried = q * (beyond[2 + d] - own[2 + d]) + own[2 + d] * (beyond[1] - q) + (beyond[4 + d] - own[4 + d]);
+            let carried = q * (beyond[2 + d] - own[2 + d])
+                + own[2 + d] * (beyond[1] - q)
+                + (beyond[4 + d] - own[4 + d]);
             flux.central[1 + d] = carried * 0.25 + force * normal[d];
         }
         for v in 0..3 {
@@ -163,7 +183,8 @@ impl Hanging {
         // F̂ - F, and the depths on the coarse and the fine side of the sill.
         let mut sums = [[zero; 5]; 3 * MAX_NODES];
         for (number, &Overlap { nodes: pair, shares, .. }) in self.overlaps.iter().enumerate() {
-            let (normal, mut sides) = (nodes[pair[1]].normal, [nodes[pair[0]].node, nodes[pair[1]].node]);
+            let (normal, mut sides) =
+                (nodes[pair[1]].normal, [nodes[pair[0]].node, nodes[pair[1]].node]);
             let frame = Frame::facing(Axis::X, normal);
             for side in &mut sides {
                 side.state = frame.enter(DISCHARGE, side.state);
@@ -173,8 +194,13 @@ impl Hanging {
                 (depths, found) = self.between_flat(&sides);
             }
             if let Some(tables) = tables {
-                let (section, volumes) = (tables.section(number), [tables.volume(pair[0]), tables.volume(pair[1])]);
-                let (areas, seen) = equations.across_section(Axis::X, (&section, volumes.each_ref()), [sides[0].state, sides[1].state]);
+                let (section, volumes) =
+                    (tables.section(number), [tables.volume(pair[0]), tables.volume(pair[1])]);
+                let (areas, seen) = equations.across_section(
+                    Axis::X,
+                    (&section, volumes.each_ref()),
+                    [sides[0].state, sides[1].state],
+                );
                 for s in 0..2 {
                     let (q, [u, v]) = (sides[s].state[1], equations.velocity(sides[s].state));
                     depths[s] = T::select(tables.lanes, areas[s], depths[s]);
@@ -185,10 +211,15 @@ impl Hanging {
             }
             for s in 0..2 {
                 // The coarse node's own flux is along its own normal.
-                let (HangingNode { node, normal: own, .. }, [mass, x, y]) = (&nodes[pair[s]], frame.carry(DISCHARGE, found[s]));
+                let (HangingNode { node, normal: own, .. }, [mass, x, y]) =
+                    (&nodes[pair[s]], frame.carry(DISCHARGE, found[s]));
                 let q = (normal[0] - own[0]) * node.state[1] + (normal[1] - own[1]) * node.state[2];
                 let [u, v] = equations.velocity(node.state);
-                sums[pair[s]] = added(sums[pair[s]], shares[s], [mass + q, x + q * u, y + q * v, depths[0], depths[1]]);
+                sums[pair[s]] = added(
+                    sums[pair[s]],
+                    shares[s],
+                    [mass + q, x + q * u, y + q * v, depths[0], depths[1]],
+                );
             }
         }
         for (flux, sums) in fluxes.iter_mut().zip(&sums) {
@@ -222,7 +253,8 @@ fn added<T: Real, const C: usize>(mut sums: [T; C], weight: f64, values: [T; C])
 /// Exactly the first where the `blending` factor is zero, and exactly the second where it is one.
 #[inline(always)]
 fn mixed<T: Real>(first: T, second: T, blending: T) -> T {
-    let between = T::select(blending.splat(0.0).below(blending), first + (second - first) * blending, first);
+    let between =
+        T::select(blending.splat(0.0).below(blending), first + (second - first) * blending, first);
     T::select(blending.below(blending.splat(1.0)), between, second)
 }
 

@@ -78,9 +78,9 @@ impl Simulation {
                 };
                 let other = mesh.next_node(site.index, (axis, end)).map_or(site.index, |it| it.0);
                 // The mean of the energy flux on both sides of the face, before and after.
-                for (state, index) in states.iter().flat_map(|state| {
-                    [(state, site.index), (state, other)]
-                }) {
+                for (state, index) in
+                    states.iter().flat_map(|state| [(state, site.index), (state, other)])
+                {
                     let water = self.water_in(*state, index);
                     let [u, v] = water.velocity();
                     let flux = in_chart(mesh, axis, site.index, water)

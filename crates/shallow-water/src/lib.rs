@@ -72,8 +72,8 @@ pub use equilibrium::{Equilibrium, Regime};
 pub use error::{Error, InvalidSetting, Position};
 pub use forcing::{Drive, Forcing, Frames, Inflow};
 pub use gfq_core::{
-    Abandoned, Axis, Coarse, End, Extended, Frame, Mesh, MeshError, Metric, Progress, Quadrature, Quadrilaterals, Ranks, Refinement,
-    Scalar, SimdLevel, Site, TimeMethod, Transport,
+    Abandoned, Axis, Coarse, End, Extended, Frame, Mesh, MeshError, Metric, Progress, Quadrature,
+    Quadrilaterals, Ranks, Refinement, Scalar, SimdLevel, Site, TimeMethod, Transport,
 };
 pub use inspection::EdgeFlow;
 pub use model::{

@@ -2,9 +2,7 @@
 
 use std::sync::Arc;
 
-use gfq_core::{
-    Axis, Basis, Integrator, MAX_NODES, Mesh, Metric, Nodal, Scalar, Settings, Site,
-};
+use gfq_core::{Axis, Basis, Integrator, MAX_NODES, Mesh, Metric, Nodal, Scalar, Settings, Site};
 
 use crate::assembly::ShallowWater;
 use crate::boundaries::side::{Side, lattice_index};
@@ -34,7 +32,7 @@ pub struct Problem {
     /// The boundaries: walls at first.
     pub boundaries: Boundaries,
     /// Those that only a [refined](Mesh::refined) mesh has: its outline, and then each of its curves. The ones that
-    /// are left out are walls.
+    /// are left out are walls. The sides of [`Quadrilaterals`](crate::Quadrilaterals) that lie on no curve count as `left`.
     pub outlines: Vec<Boundary>,
     /// Rain, wind and other sources: none at first.
     pub forcing: Forcing,
@@ -165,18 +163,26 @@ impl Problem {
             let _ = self.mesh.collect(&self.state, self.edge_nodes(boundary), &mut numbers);
             numbers.as_chunks().0.to_vec()
         };
-        self.unperturbed_edges.clone().unwrap_or_else(|| (0..self.mesh.boundaries()).map(states).collect())
+        self.unperturbed_edges
+            .clone()
+            .unwrap_or_else(|| (0..self.mesh.boundaries()).map(states).collect())
     }
 
     /// Without end, by their numbers.
     fn all_boundaries(&self) -> impl Iterator<Item = &Boundary> {
         let Boundaries { left, right, bottom, top } = &self.boundaries;
-        [left, right, bottom, top].into_iter().chain(&self.outlines).chain(std::iter::repeat(&Boundary::Wall))
+        [left, right, bottom, top]
+            .into_iter()
+            .chain(&self.outlines)
+            .chain(std::iter::repeat(&Boundary::Wall))
     }
 
     fn sides(&self) -> Result<Vec<Side>, Error> {
         let all = self.edge_states().into_iter().zip(self.all_boundaries()).enumerate();
-        all.map(|(number, (initial, kind))| Side::new(number, kind, &initial, (&self.mesh, &self.fields))).collect()
+        all.map(|(number, (initial, kind))| {
+            Side::new(number, kind, &initial, (&self.mesh, &self.fields))
+        })
+        .collect()
     }
 
     fn settings(&self) -> Result<Settings, Error> {
@@ -191,13 +197,18 @@ impl Problem {
             return Err(InvalidSetting::LonePeriodicSide.into());
         }
         let mut kinds = (0..self.mesh.boundaries()).zip(self.all_boundaries());
-        if !self.mesh.is_block() && kinds.any(|(number, kind)| matches!(kind, Boundary::Periodic) && self.edge_nodes(number).next().is_some()) {
+        if !self.mesh.is_block()
+            && kinds.any(|(number, kind)| {
+                matches!(kind, Boundary::Periodic) && self.edge_nodes(number).next().is_some()
+            })
+        {
             return Err(InvalidSetting::UnjoinedPeriodicSide.into());
         }
         for (&axis, _) in self.mesh.axes().iter().zip([left, bottom]).filter(|(_, is)| *is) {
             let normal =
                 |index| self.mesh.metric(index).map_or([0.0; 2], |it| it.normals[axis as usize]);
-            for (low, high) in self.edge_nodes(2 * axis as usize).zip(self.edge_nodes(2 * axis as usize + 1))
+            for (low, high) in
+                self.edge_nodes(2 * axis as usize).zip(self.edge_nodes(2 * axis as usize + 1))
             {
                 let ([a, b], [c, d]) = (normal(low), normal(high));
                 if libm::hypot(a - c, b - d) > SEAM * libm::hypot(a, b) {
@@ -273,9 +284,8 @@ impl Problem {
             ));
             let inflows =
                 self.forcing.inflows.iter().flat_map(|inflow| inflow.cover.iter().copied());
-            let on_sides = sides.iter()
-                .flat_map(|side| &side.nodes)
-                .map(|it| (it.site.index, it.cover));
+            let on_sides =
+                sides.iter().flat_map(|side| &side.nodes).map(|it| (it.site.index, it.cover));
             let found = Tables {
                 partly_fed: Arc::new(
                     inflows.chain(on_sides).filter(|it| it.1 < 1.0 - 1e-6).map(|it| it.0).collect(),
@@ -285,10 +295,11 @@ impl Problem {
                 data,
                 terrain: relief.terrain.clone(),
             };
-            sides
-                .iter_mut()
-                .try_for_each(|side| side.take_tables(&self.mesh, &found))?;
-            tables = Some((found, HangingTables::new(&relief, (&self.mesh, settings.simd), &self.fields)));
+            sides.iter_mut().try_for_each(|side| side.take_tables(&self.mesh, &found))?;
+            tables = Some((
+                found,
+                HangingTables::new(&relief, (&self.mesh, settings.simd), &self.fields),
+            ));
         }
         let mut model =
             ShallowWater::new(law, &self.scheme, sides, (self.forcing, tables), &self.mesh)?;

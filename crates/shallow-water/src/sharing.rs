@@ -20,7 +20,8 @@ impl Simulation {
                 integrator.fields(),
                 extra.unwrap_or(integrator.state()),
                 self.tables().map_or(integrator.state() as _, |tables| &*tables.data as _),
-                (integrator.model().hanging.tables.as_ref()).map_or(integrator.state() as _, |tables| &*tables.data as _),
+                (integrator.model().hanging.tables.as_ref())
+                    .map_or(integrator.state() as _, |tables| &*tables.data as _),
             ];
             // The leader meets the same errors, and reports them.
             match self.mesh().ranks().next_command(&lent) {

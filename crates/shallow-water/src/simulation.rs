@@ -274,7 +274,8 @@ impl Simulation {
             Some(_) => [0.0, self.integrator.model().law.widths[0] * cells as f64],
             None => self.mesh().extent(Axis::X),
         };
-        let most_steps = 100 * cells * self.mesh().basis().nodes().len() * self.mesh().basis().degree();
+        let most_steps =
+            100 * cells * self.mesh().basis().nodes().len() * self.mesh().basis().degree();
         let (mut depth, mut last_change) = (deepest(self)?, f64::INFINITY);
         for _ in 0..MOST_CROSSINGS {
             let (before, celerity) = (self.integrator.state().clone(), (depth * gravity).sqrt());

@@ -14,7 +14,7 @@ const ROUND_OFF: f64 = 1e-9;
 #[derive(Clone, Debug)]
 enum Layout {
     /// Polynomials on the mesh that the case had, which a convergence study then changes.
-    Nodes(Mesh),
+    Nodes(Box<Mesh>),
     /// Linear between these ascending places. `true` marks an axis that the values run down.
     Listed([(Vec<f64>, bool); 2]),
 }
@@ -66,7 +66,7 @@ impl Array {
                     "the array has the shape of the nodes, but looks evenly spaced; {advice}"
                 ));
             }
-            Places::Nodes | Places::Unstated => Layout::Nodes(mesh.clone()),
+            Places::Nodes | Places::Unstated => Layout::Nodes(mesh.clone().into()),
         };
         let mut array =
             Self { values: values.clone(), shape, layout, fingerprint: Fingerprint::default() };

@@ -3,10 +3,10 @@
 use gfq_input::{Choice, Coordinate, Expression, Node, Place, Result, Table, choices};
 
 use super::context::Context;
-use super::domain::Domain;
+use super::domain::{Domain, Shape};
 use super::file::{SERIES_KEYS, SeriesFile};
 
-pub const KEYS: &[&str] = &["left", "right", "bottom", "top", "all"];
+pub const KEYS: &[&str] = &["left", "right", "bottom", "top", "all", "outline"];
 
 #[derive(Clone, Debug)]
 pub struct Boundaries {
@@ -14,6 +14,8 @@ pub struct Boundaries {
     pub x: [Boundary; 2],
     /// Bottom and top. Absent in 1D.
     pub y: Option<[Boundary; 2]>,
+    /// Empty, or the outline and then each curve of an imported mesh. The sides of that on no curve count as left.
+    pub outlines: Vec<(String, Boundary)>,
 }
 
 #[derive(Clone, Debug)]
@@ -21,6 +23,8 @@ pub struct Boundary {
     pub kind: BoundaryKind,
     /// Of a part of a side: where it is. One part may lack this, and is then the rest.
     pub within: Option<Expression>,
+    /// Whether it has a key of its own, and does not come from `all` or by default.
+    pub is_stated: bool,
     pub place: Place,
 }
 
@@ -84,16 +88,21 @@ choices! {
 
 impl Boundaries {
     pub(super) fn read(
-        table: &Table,
+        root: &Table,
         domain: &Domain,
         has_exact: bool,
         context: &Context,
     ) -> Result<Self> {
+        if let Shape::Imported(imported) = &domain.shape {
+            return Self::of_curves(root, imported.mesh.names(), &|node| {
+                Boundary::read_side(node, domain, has_exact, context)
+            });
+        }
+        let table = root.table("boundary", KEYS)?;
         let read =
             |key| table.get(key).map(|node| Boundary::read_side(node, domain, has_exact, context));
-        let wall =
-            Boundary { kind: BoundaryKind::Wall, within: None, place: table.place().clone() };
-        let default = read("all").unwrap_or(Ok(wall))?;
+        let wall = Boundary::wall(table.place());
+        let default = Boundary { is_stated: false, ..read("all").unwrap_or(Ok(wall.clone()))? };
         let pair = |names: [&'static str; 2]| {
             let [lower, upper] =
                 names.map(|name| read(name).unwrap_or_else(|| Ok(default.clone())));
@@ -112,17 +121,76 @@ impl Boundaries {
         if domain.y.is_none() {
             table.refuse(&["bottom", "top"], "a 1D case has only `left` and `right`; remove it")?;
         }
+        let mut outlines = Vec::new();
+        if domain.inside.is_some() {
+            outlines
+                .push(("outline".into(), read("outline").unwrap_or(Ok(wall))?.unless_periodic()?));
+        } else {
+            table.refuse(
+                &["outline"],
+                "only `domain.inside` makes an outline; add that, or name the sides",
+            )?;
+        }
         let x = pair(["left", "right"])?;
-        Ok(Self { x, y: domain.y.map(|_| pair(["bottom", "top"])).transpose()? })
+        Ok(Self { x, y: domain.y.map(|_| pair(["bottom", "top"])).transpose()?, outlines })
     }
 
-    /// Each side with its name: left, right, and in 2D bottom, top.
-    pub fn sides(&self) -> impl Iterator<Item = (&'static str, &Boundary)> {
-        KEYS.iter().copied().zip(self.x.iter().chain(self.y.iter().flatten()))
+    /// Those of an imported mesh, whose curves have these `names`. The sides on none of them take `outline`, or else `all`.
+    fn of_curves(
+        root: &Table,
+        names: &[String],
+        read: &dyn Fn(&Node) -> Result<Boundary>,
+    ) -> Result<Self> {
+        let (place, given) = (
+            root.get("boundary").map_or(root.place(), Node::place),
+            root.get("boundary").map_or(Ok(&[][..]), Node::entries)?,
+        );
+        let keys = Vec::from_iter(names.iter().map(String::as_str).chain(["all", "outline"]));
+        let mut all = vec![None; keys.len()];
+        for (key, node) in given {
+            let number = keys
+                .iter()
+                .position(|it| it == key)
+                .or_else(|| keys.iter().position(|it| it.eq_ignore_ascii_case(key)));
+            let number = number.ok_or_else(|| {
+                node.error(format_args!("the mesh has no curve {key:?}; choose from {keys:?}"))
+            })?;
+            all[number] = Some(read(node)?.unless_periodic()?);
+        }
+        let (outline, default, wall) =
+            (all.pop().flatten(), all.pop().flatten(), Boundary::wall(place));
+        let default = Boundary { is_stated: false, ..default.unwrap_or(wall.clone()) };
+        let curves =
+            names.iter().cloned().zip(all.into_iter().map(|it| it.unwrap_or(default.clone())));
+        let rest = outline.clone().unwrap_or(default.clone());
+        let outlines = [("outline".into(), outline.unwrap_or(wall.clone()))]
+            .into_iter()
+            .chain(curves)
+            .collect();
+        Ok(Self { x: [rest, wall.clone()], y: Some([wall.clone(), wall]), outlines })
+    }
+
+    /// Each with its name, in the order of the mesh's boundaries: left, right, in 2D bottom and top, and any outlines.
+    pub fn sides(&self) -> impl Iterator<Item = (&str, &Boundary)> {
+        let outlines = self.outlines.iter().map(|(name, it)| (name.as_str(), it));
+        KEYS.iter().copied().zip(self.x.iter().chain(self.y.iter().flatten())).chain(outlines)
     }
 }
 
 impl Boundary {
+    fn wall(place: &Place) -> Self {
+        Self { kind: BoundaryKind::Wall, within: None, is_stated: false, place: place.clone() }
+    }
+
+    fn unless_periodic(self) -> Result<Self> {
+        match self.kind {
+            BoundaryKind::Periodic => {
+                Err(self.place.error("only the sides of a block can be periodic"))
+            }
+            _ => Ok(self),
+        }
+    }
+
     fn read_side(node: &Node, domain: &Domain, has_exact: bool, context: &Context) -> Result<Self> {
         let parts = node.items().iter().map(|part| Self::read(part, has_exact, context));
         let mut parts: Vec<_> = parts.collect::<Result<_>>()?;
@@ -144,7 +212,12 @@ impl Boundary {
                 .place
                 .error("only one part can be the rest of the side; add `where`"));
         }
-        Ok(Self { kind: BoundaryKind::Parts(parts), within: None, place: node.place().clone() })
+        Ok(Self {
+            kind: BoundaryKind::Parts(parts),
+            within: None,
+            is_stated: true,
+            place: node.place().clone(),
+        })
     }
 
     /// The kinds along it.
@@ -194,7 +267,7 @@ impl Boundary {
             }
         };
         let within = node.get("where").map(|node| context.scope.timeless(node)).transpose()?;
-        Ok(Self { kind, within, place: node.place().clone() })
+        Ok(Self { kind, within, is_stated: true, place: node.place().clone() })
     }
 }
 

@@ -88,7 +88,10 @@ impl Case {
         let initial = root.table("initial", state::INITIAL_KEYS)?;
         let perturbation = root.table("perturbation", state::PERTURBATION_KEYS)?;
         let forcing = root.table("forcing", forcing::KEYS)?;
-        let boundary = root.table("boundary", boundary::KEYS)?;
+        // The keys of an imported mesh are known only from its file.
+        if !domain.has("mesh") {
+            root.table("boundary", boundary::KEYS)?;
+        }
         let scheme = root.table("scheme", scheme::KEYS)?;
         let time = root.table("time", time::KEYS)?;
         let output = root.table("output", output::KEYS)?;
@@ -104,7 +107,8 @@ impl Case {
             data_folder,
         )?;
         let domain = Domain::read(&domain, &context)?;
-        context.mesh = Some(domain.mesh(Scheme::read_degree(&scheme, &context)?)?);
+        context.mesh =
+            Some((domain.mesh(Scheme::read_degree(&scheme, &context)?)?, domain.is_block()));
         let physics = Physics::read(&physics, &domain, &context)?;
         let scheme = Scheme::read(&scheme, &physics, &context)?;
         scheme.check_crests(&physics)?;
@@ -125,7 +129,7 @@ impl Case {
             initial: read_state(&initial)?.at_time_zero(),
             balance: initial.or("balance", Balance::None)?,
             perturbation: Perturbation::read(&perturbation, &context)?,
-            boundary: Boundaries::read(&boundary, &domain, exact.is_some(), &context)?,
+            boundary: Boundaries::read(&root, &domain, exact.is_some(), &context)?,
             constants: constants.to_vec(),
             scope: context.scope,
             exact,

@@ -14,8 +14,8 @@ pub struct Context<'a> {
     pub data_folder: Option<&'a Path>,
     /// `bed`, when it comes from a file and so must be supplied at each point.
     pub state_extras: &'static [&'static str],
-    /// The nodes that an array may be given at, once the domain and the degree are read.
-    pub mesh: Option<Mesh>,
+    /// The nodes that an array may be given at, once the domain and the degree are read; and whether they are the case's own.
+    pub mesh: Option<(Mesh, bool)>,
 }
 
 impl<'a> Context<'a> {

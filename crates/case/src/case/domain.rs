@@ -1,22 +1,24 @@
-//! `[domain]`: the interval, rectangle, map or part of the sphere, and its cells.
+//! `[domain]`: the interval, rectangle, map, part of the sphere or imported mesh, and its cells.
 
 use gfq_formats::digits::brief;
 use gfq_formats::system::System;
-use gfq_input::{Node, Place, Result, Table};
+use gfq_input::{Error, Node, Place, Result, Table};
 use gfq_shallow_water::{Mesh, MeshError};
 
 use super::context::Context;
 use super::crs::Crs;
 use super::map::{Map, MapSource};
+use super::regions::{Condition, Imported, Region};
 
-pub const KEYS: &[&str] = &["x", "y", "cells", "origin", "crs", "map", "lon", "lat"];
+pub const KEYS: &[&str] =
+    &["x", "y", "cells", "origin", "crs", "map", "lon", "lat", "mesh", "refine", "inside"];
 
 pub const EARTH_RADIUS: f64 = 6_371_000.0;
 /// The EPSG's code for longitude and latitude.
 const DEGREES: u16 = 4326;
 const MAX_NODES: usize = 500_000_000;
-/// A map is evaluated before the memory is checked, and on every rank.
-const MAX_MAPPED_NODES: usize = 100_000_000;
+/// A mapped or refined mesh is built before the memory is checked, and on every rank.
+pub const MAX_MAPPED_NODES: usize = 100_000_000;
 /// Relative to the coordinates. It leaves some hundred numbers between the closest nodes.
 const SMALLEST_CELL: f64 = 1e-12;
 /// Between these, squares of lengths neither overflow nor vanish.
@@ -38,6 +40,8 @@ pub enum Shape {
     Sphere,
     /// The axes are the box around it, and its cells.
     Mapped(Map),
+    /// The axes are the box around it, with one cell.
+    Imported(Imported),
 }
 
 /// The point, in degrees, that has x = y = 0.
@@ -53,6 +57,10 @@ pub struct Domain {
     pub x: Axis,
     /// Absent in 1D.
     pub y: Option<Axis>,
+    pub refine: Vec<Region>,
+    pub inside: Option<Condition>,
+    /// Not a key: how often a study of convergence has halved all elements of a mesh that is no block.
+    pub halvings: u32,
     pub origin: Option<Origin>,
     /// What x and y mean.
     pub crs: Option<Crs>,
@@ -65,7 +73,7 @@ pub struct Domain {
 impl Domain {
     /// The names of its coordinates, before it is read.
     pub(super) fn coordinates(table: &Table) -> &'static [&'static str] {
-        match table.get("map").map_or(table.has("y"), Map::is_2d) {
+        match table.get("map").map_or(table.has("y") || table.has("mesh"), Map::is_2d) {
             _ if table.has("lon") || table.has("lat") => &["lon", "lat"],
             true => &["x", "y"],
             false => &["x"],
@@ -77,7 +85,15 @@ impl Domain {
         let shape = if names[0] == "lon" {
             let reason =
                 "`lon` and `lat` already say where the domain lies; remove one or the other";
-            table.refuse(&["x", "y", "map", "origin", "crs"], reason).map(|()| Shape::Sphere)?
+            table
+                .refuse(&["x", "y", "map", "mesh", "origin", "crs"], reason)
+                .map(|()| Shape::Sphere)?
+        } else if let Some(node) = table.get("mesh") {
+            table.refuse(
+                &["x", "y", "map", "cells"],
+                "`mesh` already gives the cells; remove one or the other",
+            )?;
+            Shape::Imported(Imported::read(node, context)?)
         } else if let Some(node) = table.get("map") {
             table.refuse(&["x", "y"], "`map` already gives x and y; remove one or the other")?;
             Shape::Mapped(Map::read(node, context)?)
@@ -86,6 +102,7 @@ impl Domain {
         };
         let ranges = match &shape {
             Shape::Mapped(map) => map.ranges()[..names.len()].to_vec(),
+            Shape::Imported(imported) => imported.mesh.ranges().into(),
             _ => names
                 .iter()
                 .map(|it| Axis::range(table.need(it)?, context))
@@ -97,6 +114,7 @@ impl Domain {
             {
                 (corners.cells().to_vec(), place.clone())
             }
+            Shape::Imported(_) => (vec![1; 2], table.need("mesh")?.place().clone()),
             _ => (
                 Self::counts(table.need("cells")?, names.len(), context)?,
                 table.need("cells")?.place().clone(),
@@ -112,7 +130,27 @@ impl Domain {
             return Err(table.node().expected("an x"));
         };
         let origin = table.get("origin").map(|node| Origin::read(node, context)).transpose()?;
-        let mut domain = Self { shape, x, y, origin, crs: None, doubt: None, place };
+        if y.is_none() {
+            table.refuse(&["inside"], "a 1D case has no outline; shorten `x` instead")?;
+        }
+        let refine = table
+            .list("refine")
+            .iter()
+            .map(|it| Region::read(it, context))
+            .collect::<Result<_>>()?;
+        let inside = table.get("inside").map(|node| Condition::read(node, context)).transpose()?;
+        let mut domain = Self {
+            shape,
+            x,
+            y,
+            refine,
+            inside,
+            halvings: 0,
+            origin,
+            crs: None,
+            doubt: None,
+            place,
+        };
         if let (Shape::Sphere, Some(lat)) = (&domain.shape, y) {
             if x.end - x.start > 360.0 {
                 return Err(
@@ -154,7 +192,38 @@ impl Domain {
 
     /// Whether its rows are no straight channels, along which a flow could be followed.
     pub fn has_curved_rows(&self) -> bool {
-        self.y.is_some() && !matches!(self.shape, Shape::Flat)
+        self.y.is_some() && !(matches!(self.shape, Shape::Flat) && self.is_block())
+    }
+
+    /// Whether its mesh is just its cells, in columns and rows.
+    pub fn is_block(&self) -> bool {
+        let is_refined = self.refine.iter().any(|region| region.levels > 0);
+        !(is_refined || self.inside.is_some() || matches!(self.shape, Shape::Imported(_)))
+    }
+
+    /// The cells along x after its halvings. An imported mesh starts with one.
+    pub fn columns(&self) -> usize {
+        self.x.cells << self.halvings
+    }
+
+    /// With so many of those. The cells along y keep their proportion. A mesh that is no block is halved if that
+    /// gives the number, so that its outline and its hanging faces stay where they are.
+    pub fn resized(&self, columns: usize) -> Result<Self> {
+        let (mut resized, factor) = (Self { halvings: 0, ..self.clone() }, columns / self.x.cells);
+        if !self.is_block() && factor.is_power_of_two() && factor * self.x.cells == columns {
+            return Ok(Self { halvings: factor.ilog2(), ..resized });
+        } else if matches!(self.shape, Shape::Imported(_)) {
+            let cause = format_args!(
+                "an imported mesh is halved, so its cells must be 1, 2, 4, 8 and so on, and not {columns}"
+            );
+            return Err(Error::input(cause));
+        }
+        resized.x.cells = columns;
+        if let Some(y) = &mut resized.y {
+            y.cells =
+                ((y.cells as f64 * columns as f64 / self.x.cells as f64).round() as usize).max(1);
+        }
+        Ok(resized)
     }
 
     /// The ranges of x and y, in 2D.
@@ -166,6 +235,7 @@ impl Domain {
         [self.x].into_iter().chain(self.y)
     }
 
+    /// The block of its cells, before any refinement. For an imported mesh it is the box around that.
     pub fn mesh(&self, degree: usize) -> Result<Mesh> {
         self.check_size(degree)?;
         let x = self.x;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use gfq_input::{Elementary, Expression, Node, Place, Point, Result, Value};
+use gfq_input::{Elementary, Expression, Node, Place, Places, Point, Result, Value};
 
 use super::array::Array;
 use super::context::Context;
@@ -60,7 +60,10 @@ impl Field {
     }
 
     pub(super) fn read(node: &Node, extras: &[&str], context: &Context) -> Result<Self> {
-        if let (Value::Samples(samples), Some(mesh)) = (node.value(), &context.mesh) {
+        if let (Value::Samples(samples), Some((mesh, is_own))) = (node.value(), &context.mesh) {
+            if !is_own && !matches!(samples.parts().2, Places::Listed(_)) {
+                return Err(node.error("on a refined or imported mesh, an array needs its x and y"));
+            }
             let source = FieldSource::Array(
                 Array::place(samples, mesh).map_err(|why| node.error(why))?.into(),
             );

@@ -1,5 +1,6 @@
 //! A case with its defaults filled in, in the shape of its TOML.
 
+use gfq_core::OUTLINE;
 use gfq_formats::grid::Classes;
 use gfq_input::{Choice, Expression};
 use serde_json::{Value, json};
@@ -15,6 +16,7 @@ use super::gauges::{Observed, Section};
 use super::map::{Map, MapSource};
 use super::output::Output;
 use super::physics::Physics;
+use super::regions::Imported;
 use super::scheme::{BedSampling, Scheme};
 use super::state::{Equilibrium, Flow, Head, Height, Motion, State};
 use super::time::TimeMethod;
@@ -34,7 +36,14 @@ impl Case {
         let perturbation = self.perturbation.as_ref().map(|added| {
             json!({ "surface": field(&added.surface), "u": field(&added.u), "v": field(&added.v) })
         });
-        let sides = self.boundary.sides().map(|(name, side)| (name, boundary(side)));
+        let mut sides = Vec::from_iter(self.boundary.sides());
+        if matches!(self.domain.shape, Shape::Imported(_)) {
+            // The first has the sides on no curve. Unless `outline` gives that, `all` does.
+            sides.drain(1..OUTLINE);
+            sides[0].0 = "all";
+            sides.remove(usize::from(!sides[1].1.is_stated));
+        }
+        let sides = sides.into_iter().map(|(name, side)| (name, boundary(side)));
         let time = &self.time;
         let mut case = json!({
             "format": FORMAT,
@@ -77,14 +86,30 @@ fn domain(domain: &Domain) -> Value {
         Shape::Mapped(Map { source: MapSource::Formulas(formulas), .. }) => {
             Some(json!({ "x": formulas[0].text(), "y": formulas.get(1).map(|it| it.text()) }))
         }
-        Shape::Flat | Shape::Sphere => None,
+        Shape::Flat | Shape::Sphere | Shape::Imported(_) => None,
     };
-    let range = |axis: Option<Axis>| axis.filter(|_| map.is_none()).map(|it| [it.start, it.end]);
+    let mesh = match &domain.shape {
+        Shape::Imported(Imported { file: Some(file), .. }) => {
+            Some(json!({ (path_key(file)): file.written, "source": file.source }))
+        }
+        Shape::Imported(Imported { text, .. }) => Some(json!({ "text": text })),
+        _ => None,
+    };
+    let regions = domain
+        .refine
+        .iter()
+        .map(|it| json!({ "where": expression(&it.within.expression), "levels": it.levels }));
+    let range = |axis: Option<Axis>| {
+        axis.filter(|_| map.is_none() && mesh.is_none()).map(|it| [it.start, it.end])
+    };
     json!({
         (x): range(Some(domain.x)),
         (y): range(domain.y),
         "map": map,
-        "cells": domain.y.map_or(json!(domain.x.cells), |y| json!([domain.x.cells, y.cells])),
+        "mesh": mesh,
+        "cells": mesh.is_none().then(|| domain.y.map_or(json!(domain.x.cells), |y| json!([domain.x.cells, y.cells]))),
+        "refine": (regions.len() > 0).then(|| regions.collect::<Value>()),
+        "inside": domain.inside.as_ref().map(|it| expression(&it.expression)),
         "origin": domain.origin.map(|origin| json!({ "lon": origin.lon, "lat": origin.lat })),
         "crs": domain.crs.as_ref().filter(|_| !is_sphere).map(|crs| &crs.written),
     })

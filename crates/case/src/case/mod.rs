@@ -15,6 +15,7 @@ mod json;
 mod map;
 mod output;
 mod physics;
+mod regions;
 mod scheme;
 mod smooth;
 mod state;
@@ -22,8 +23,9 @@ mod state;
 mod tests;
 mod time;
 
-pub use self::domain::{EARTH_RADIUS, Shape};
+pub use self::domain::{EARTH_RADIUS, MAX_MAPPED_NODES, Shape};
 pub use self::map::{Map, MapSource};
+pub use self::regions::{Condition, Imported};
 pub use array::Array;
 pub use boundary::{Boundary, BoundaryKind, Signal, SignalSource};
 pub use checked::{Case, TEMPLATE, TEMPLATES};

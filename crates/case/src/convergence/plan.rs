@@ -42,16 +42,6 @@ struct Measured {
     cost: Cost,
 }
 
-/// The domain with these cells along x. Those along y keep their proportion.
-fn resized(domain: &Domain, cells: usize) -> Domain {
-    let mut resized = domain.clone();
-    resized.x.cells = cells;
-    if let Some(y) = &mut resized.y {
-        y.cells = ((y.cells as f64 * cells as f64 / domain.x.cells as f64).round() as usize).max(1);
-    }
-    resized
-}
-
 /// By how much a variable changes with errors in the state that are of the state's own size.
 fn sensitivity(variable: &Variable, solution: &dyn Solution) -> f64 {
     const NUDGE: f64 = 1.0 / (1 << 20) as f64;
@@ -73,13 +63,16 @@ impl Plan {
         let (Some(&finest), Some(&highest)) = (self.cells.last(), self.degrees.iter().max()) else {
             return Ok(Vec::new());
         };
-        resized(outline.domain, finest).check_size(highest)?;
+        outline.domain.resized(finest)?.check_size(highest)?;
         self.compile(problem, outline.scope)?;
         let finer = (!outline.has_exact)
-            .then(|| (resized(outline.domain, 2 * finest), (highest + 1).min(MAX_DEGREE)));
+            .then(|| outline.domain.resized(finest.saturating_mul(2)))
+            .transpose()?;
+        let finer = finer.map(|domain| (domain, (highest + 1).min(MAX_DEGREE)));
         let name = finer.as_ref().map(|(domain, degree)| {
-            let rows = domain.y.map(|y| format!(" × {}", y.cells)).unwrap_or_default();
-            format!("{}{rows} cells of degree {degree}", domain.x.cells)
+            let rows =
+                domain.y.map(|y| format!(" × {}", y.cells << domain.halvings)).unwrap_or_default();
+            format!("{}{rows} cells of degree {degree}", domain.columns())
         });
         let solve =
             |(domain, degree)| self.solve(&*problem.0.discretise(domain, degree)?, observer);
@@ -89,7 +82,7 @@ impl Plan {
 
         let curves = groups.par_iter().map(|&(precision, degree)| {
             let measure = |&cells: &usize| {
-                let domain = resized(outline.domain, cells);
+                let domain = outline.domain.resized(cells)?;
                 let setup = problem.0.discretise(domain.clone(), degree)?;
                 let found = self.measure(
                     (problem, &domain, &*setup),
@@ -157,7 +150,7 @@ impl Plan {
         // an error of degree p + 1 exactly.
         let degree = (setup.mesh().basis().degree() + 2).min(MAX_DEGREE);
         let finer = (self.norm != Norm::Mean)
-            .then(|| problem.0.discretise(resized(domain, 2 * domain.x.cells), degree))
+            .then(|| problem.0.discretise(domain.resized(2 * domain.columns())?, degree))
             .transpose()?;
         let points = finer.as_deref().unwrap_or(setup);
         let rows = |row| {

@@ -22,7 +22,7 @@ const BANDS: [[&str; 2]; 4] = [
     ["greatest speed", "m/s"],
     ["time of arrival", "s"],
 ];
-/// Unless a spacing is given, a narrow mapped mesh gets no more pixels than this over its box.
+/// Unless a spacing is given, a narrow mesh gets no more pixels than this over its box.
 const MOST_PIXELS: f64 = 2.5e7;
 /// A pixel is at a shore if some land nearby has stayed dry, and some water nearby was deeper by this factor. The speed of
 /// such thin water is not resolved, so it is held to the mean speed of that water.
@@ -38,11 +38,16 @@ impl Maps<'_> {
     fn pixels(&self) -> Pixels {
         let mesh = self.simulation.mesh();
         let degree = mesh.basis().degree() as f64;
-        let of_mapped = mesh.is_mapped().then(|| {
-            let (area, cells) = (
-                mesh.sites().map(|site| site.weight).sum::<f64>(),
-                mesh.cells(Axis::X) * mesh.cells(Axis::Y),
-            );
+        let mean = (mesh.is_mapped() || !mesh.is_block()).then(|| {
+            let area: f64 = match mesh.is_mapped() {
+                true => mesh.sites().map(|site| site.weight).sum(),
+                false => mesh
+                    .elements()
+                    .map(|it| mesh.element(it))
+                    .map(|it| it.width(Axis::X) * it.width(Axis::Y))
+                    .sum(),
+            };
+            let cells = mesh.cells(Axis::X) * mesh.cells(Axis::Y);
             let [width, height] =
                 [Axis::X, Axis::Y].map(|axis| mesh.extent(axis)[1] - mesh.extent(axis)[0]);
             let least = (width * height / MOST_PIXELS).sqrt();
@@ -50,8 +55,7 @@ impl Maps<'_> {
         });
         let [(width, columns), (height, rows)] = [Axis::X, Axis::Y].map(|axis| {
             let [start, end] = mesh.extent(axis);
-            let size =
-                self.maxima.settings.spacing.or(of_mapped).unwrap_or(mesh.width(axis) / degree);
+            let size = self.maxima.settings.spacing.or(mean).unwrap_or(mesh.width(axis) / degree);
             // A last pixel counts if its centre is in the domain.
             (size, ((end - start) / size).round() as u32)
         });
@@ -62,12 +66,10 @@ impl Maps<'_> {
     /// The least and the greatest depth, and the mean speed by volume, of the lattice nodes within three of the subcell that holds a place.
     fn nearby(&self, place: [f64; 2]) -> [f64; 3] {
         let (own, mesh) = (self.simulation.subcell_at(place), self.simulation.mesh());
-        let [columns, rows] =
-            [0, 1].map(|a| own[a].saturating_sub(3)..mesh.shape()[a].min(own[a] + 4));
         let ([mut deepest, mut volume, mut momentum], weights) =
             ([0_f64; 3], mesh.basis().weights());
         let mut shallowest = f64::INFINITY;
-        for index in rows.flat_map(|row| columns.clone().map(move |column| [column, row])) {
+        for index in mesh.nodes_around(own, 3) {
             let node = self.maxima.at(self.simulation, index);
             let held =
                 node.depth * weights[index[0] % weights.len()] * weights[index[1] % weights.len()];

@@ -27,11 +27,11 @@ pub fn of_size(size: f64, mut panel: Panel) -> Panel {
     panel
 }
 
-/// The case's own bed at each pixel, with NaN off the mesh, and its crests and gauges.
+/// The case's own bed at each pixel, with NaN off the mesh, and its mesh, crests and gauges.
 pub fn scenery(setup: &Setup, [x, y]: &[Vec<f64>; 2]) -> Scenery {
     let bed = |at| sampling::in_chart(setup.mesh(), at).map_or(f64::NAN, |_| setup.bed_at(at));
     let from_above = |line: &Vec<[f64; 3]>| line.iter().map(|&[x, y, _]| [x, y]).collect();
-    let mut scenery = Scenery::default();
+    let mut scenery = sampling::with_mesh(setup.mesh(), [x, y]);
     scenery.ground = y.iter().flat_map(|&y| x.iter().map(move |&x| [x, y])).map(bed).collect();
     scenery.lines = setup.crests().iter().map(from_above).collect();
     scenery.places = setup.gauges.iter().map(|it| (it.name.clone(), it.point)).collect();

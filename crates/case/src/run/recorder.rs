@@ -70,9 +70,14 @@ impl<'a> Recorder<'a> {
             [&BUDGET_COLUMNS[..], if case.forcing.is_some() { &SOURCE_COLUMNS[..] } else { &[] }]
                 .concat();
         let budget = || log("budget.csv", &totals, resumed.map(|bookmark| bookmark.budget_bytes));
-        let (x, y, layout) = if mesh.is_mapped() && mesh.is_planar() {
+        let (x, y, layout) = if mesh.is_mapped() && mesh.is_planar() || !mesh.is_block() {
             let (x, y) = mesh.sites().map(|site| (site.x, site.y)).unzip();
-            (x, Some(y), Layout::Curved(columns))
+            let layout = match mesh.is_block() {
+                true => Layout::Curved,
+                false if mesh.is_spherical() => Layout::ElementsOnSphere,
+                false => Layout::Elements,
+            };
+            (x, Some(y), layout(columns))
         } else {
             (
                 (0..columns).map(|column| mesh.site([column, 0]).x).collect(),

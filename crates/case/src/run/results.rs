@@ -44,6 +44,9 @@ pub fn write(
         "energy_start": start.energy,
         "energy_end": end.energy,
     });
+    if !simulation.mesh().is_block() {
+        summary["elements"] = simulation.mesh().elements().count().into();
+    }
     let mut lines = format!(
         "{nodes} nodes, least depth {}, volume {}\n",
         brief(progress.least),

@@ -3,7 +3,7 @@
 //! A single sample is a matter of luck, so a node takes the mean over a window as wide as its subcell.
 //! The window is centred on the node, which keeps planes exact and both sides of a face alike.
 
-use gfq_shallow_water::{Axis, Mesh};
+use gfq_shallow_water::{Axis, End, Mesh};
 
 /// A field that is linear between samples along each axis.
 pub trait Sampled {
@@ -48,24 +48,22 @@ pub fn correction(field: &impl Sampled, mesh: &Mesh, index: [usize; 2], place: [
 
 /// A node on a face has a subcell on either side. One on the edge of the mesh has no room.
 fn radius(mesh: &Mesh, axis: Axis, index: [usize; 2]) -> f64 {
-    let (weights, node) = (mesh.weights(axis), index[axis as usize]);
-    let (i, is_on_edge) =
-        (node % weights.len(), node == 0 || node + 1 == mesh.shape()[axis as usize]);
-    let share = if i == 0 || i + 1 == weights.len() { 1.0 } else { 0.5 };
-    if is_on_edge {
+    let (weights, nodes) = (mesh.weights(axis), mesh.basis().nodes());
+    let (i, p) = (index[axis as usize] % weights.len(), weights.len() - 1);
+    let share = if i == 0 || i == p { 1.0 } else { 0.5 };
+    // The places before and after it, which are the same for both nodes of a face.
+    let next = |end: End| {
+        let (next, side) = mesh.next_node(index, (axis, end))?;
+        if i == end as usize * p { Some(mesh.next_node(next, side)?.0) } else { Some(next) }
+    };
+    let Some((before, after)) = (p > 0).then(|| next(End::Low).zip(next(End::High))).flatten()
+    else {
         return 0.0;
-    }
+    };
     if !mesh.is_mapped() {
-        return share * weights[i] * mesh.width(axis);
+        return share * weights[i] * mesh.element_of(index).width(axis);
     }
-    // From the places before and after it, which are the same for both nodes of a face.
-    let (p, nodes) = (weights.len() - 1, mesh.basis().nodes());
-    let [before, after] =
-        [node - 1 - usize::from(i == 0), node + 1 + usize::from(i == p)].map(|along| {
-            let mut other = index;
-            other[axis as usize] = along;
-            mesh.site(other)
-        });
+    let [before, after] = [before, after].map(|it| mesh.site(it));
     let gap = if i == 0 || i == p { 2.0 * nodes[1] } else { nodes[i + 1] - nodes[i - 1] };
     share * weights[i] * libm::hypot(after.x - before.x, after.y - before.y) / gap
 }

@@ -3,41 +3,58 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use gfq_core::OUTLINE;
 use gfq_formats::Quantity;
 use gfq_formats::digits::brief;
 use gfq_input::{Expression, Point, Result};
-use gfq_shallow_water::{Axis, Boundaries, Boundary, Signal, Water};
+use gfq_shallow_water::{Boundaries, Boundary, Signal, Water};
 
 use super::cover;
 use super::loader::Loader;
 use super::signal::{self, Side};
 use super::state::{Model, State};
 use super::terrain::Terrain;
-use crate::case::{self, BoundaryKind, Case};
+use crate::case::{self, BoundaryKind, Case, Shape};
 
+/// The four sides, and any outlines.
 pub fn load(
     case: &Case,
     terrain: &Arc<Terrain>,
     exact: Option<&State>,
     loader: &mut Loader,
-) -> Result<Boundaries> {
+) -> Result<(Boundaries, Vec<Boundary>)> {
     let mut parts = case.boundary.sides().flat_map(|(_, side)| side.parts());
     let needs_exact = parts.any(|part| matches!(part.kind, BoundaryKind::Exact));
     let exact =
         exact.filter(|_| needs_exact).map(|exact| exact_signal(terrain, exact)).transpose()?;
-    let mut loaded = Boundaries::default();
-    let targets = [&mut loaded.left, &mut loaded.right, &mut loaded.bottom, &mut loaded.top];
-    for (number, ((name, given), target)) in case.boundary.sides().zip(targets).enumerate() {
-        let nodes = edge_nodes(terrain.mesh.shape(), number).map(|index| terrain.mesh.site(index));
-        let side = Side {
-            mesh: &terrain.mesh,
-            along: if number < 2 { Axis::Y } else { Axis::X },
-            nodes: nodes.collect(),
-            end: case.time.end.unwrap_or(0.0),
-        };
-        *target = load_one(&format!("boundary.{name}"), given, (&side, terrain), &exact, loader)?;
+    let (mesh, mut loaded) = (&terrain.mesh, Vec::new());
+    for (number, (name, given)) in case.boundary.sides().enumerate() {
+        let (edges, indices): (Vec<_>, Vec<_>) = mesh.edges(number).into_iter().unzip();
+        let nodes = Vec::from_iter(indices.into_iter().map(|index| mesh.site(index)));
+        let side = Side { mesh, edges, nodes, end: case.time.end.unwrap_or(0.0) };
+        if matches!(given.kind, BoundaryKind::Periodic) || !side.nodes.is_empty() {
+            loaded.push(load_one(
+                &format!("boundary.{name}"),
+                given,
+                (&side, terrain),
+                &exact,
+                loader,
+            )?);
+            continue;
+        }
+        // In an imported mesh, `outline` serves two boundaries.
+        let twin = matches!(case.domain.shape, Shape::Imported(_)) && matches!(number, 0 | OUTLINE);
+        let is_unused = !twin || mesh.edges(OUTLINE - number).is_empty();
+        if given.is_stated && is_unused && !matches!(given.kind, BoundaryKind::Wall) {
+            return Err(given.place.error(
+                "no face of the mesh lies on this boundary; remove it, or name one that has some",
+            ));
+        }
+        loaded.push(Boundary::Wall);
     }
-    Ok(loaded)
+    let mut loaded = loaded.into_iter();
+    let [left, right, bottom, top] = [(); 4].map(|()| loaded.next().unwrap_or_default());
+    Ok((Boundaries { left, right, bottom, top }, loaded.collect()))
 }
 
 fn load_one(
@@ -94,11 +111,12 @@ fn load_one(
 fn covers(parts: &[case::Boundary], side: &Side, loader: &Loader) -> Result<Vec<Vec<f64>>> {
     let conditions =
         Vec::from_iter(parts.iter().map(|part| Some(loader.bind(part.within.as_ref()?))));
-    let (across, rest) = (1 - side.along as usize, conditions.iter().position(Option::is_none));
+    let rest = conditions.iter().position(Option::is_none);
     let mut covers = vec![vec![0.0; side.nodes.len()]; parts.len()];
-    for (along, site) in side.nodes.iter().enumerate() {
+    for (along, (site, edge)) in side.nodes.iter().zip(&side.edges).enumerate() {
         let mut stretch = cover::subcell(side.mesh, site);
-        stretch[across] = [stretch[across][usize::from(site.index[across] > 0)]; 2];
+        let across = &mut stretch.ranges[edge.axis as usize];
+        *across = [across[edge.end as usize]; 2];
         let is_mixed =
             |piece| conditions.iter().flatten().any(|it| cover::may_jump(side.mesh, it, piece));
         cover::cut(side.mesh, stretch, is_mixed, |point, share| {
@@ -113,25 +131,19 @@ fn covers(parts: &[case::Boundary], side: &Side, loader: &Loader) -> Result<Vec<
         part.within.is_some() && cover.iter().all(|&share| share == 0.0)
     };
     if let Some((part, _)) = parts.iter().zip(&covers).find(is_absent) {
-        let ends = [side.nodes[0], side.nodes[side.nodes.len() - 1]];
-        let [start, end] = ends.map(|site| format!("({}, {})", brief(site.x), brief(site.y)));
+        let mut ends =
+            [side.nodes[0], side.nodes[side.nodes.len() - 1]].map(|site| [site.x, site.y]);
+        if !side.mesh.is_block() {
+            let [x, y] =
+                [0, 1].map(|d| gfq_input::hull(side.nodes.iter().map(|site| [site.x, site.y][d])));
+            ends = [[x[0], y[0]], [x[1], y[1]]];
+        }
+        let [start, end] = ends.map(|[x, y]| format!("({}, {})", brief(x), brief(y)));
         return Err(part.place.error(format_args!(
             "`where` leaves this part none of its side, which runs from {start} to {end}; change it"
         )));
     }
     Ok(covers)
-}
-
-/// The nodes of the left, right, bottom or top side, which are numbered in that order.
-fn edge_nodes([columns, rows]: [usize; 2], side: usize) -> impl Iterator<Item = [usize; 2]> {
-    let at_high_end = side % 2;
-    (0..if side < 2 { rows } else { columns }).map(move |along| {
-        if side < 2 {
-            [at_high_end * (columns - 1), along]
-        } else {
-            [along, at_high_end * (rows - 1)]
-        }
-    })
 }
 
 fn exact_signal(terrain: &Arc<Terrain>, exact: &State) -> Result<Signal<Water>> {
@@ -145,16 +157,12 @@ fn exact_signal(terrain: &Arc<Terrain>, exact: &State) -> Result<Signal<Water>> 
         }));
     }
     // A steady state may be costly to find, so its edges are found once.
-    let [columns, rows] = terrain.mesh.shape();
-    let mut edges = BTreeMap::new();
-    for row in 0..rows {
-        let waters = exact.row(terrain, &terrain.row::<f64>(row, 0.0)?)?;
-        let is_edge_row = terrain.mesh.is_planar() && (row == 0 || row + 1 == rows);
-        edges.extend(
-            (0..columns)
-                .step_by(if is_edge_row { 1 } else { columns - 1 })
-                .map(|column| ([column, row], waters[column])),
-        );
+    let nodes = (0..terrain.mesh.boundaries()).flat_map(|number| terrain.mesh.edges(number));
+    let (mut nodes, mut edges) = (Vec::from_iter(nodes.map(|(_, index)| index)), BTreeMap::new());
+    nodes.sort_unstable_by_key(|index| index[1]);
+    for row in nodes.chunk_by(|a, b| a[1] == b[1]) {
+        let waters = exact.row(terrain, &terrain.row::<f64>(row[0][1], 0.0)?)?;
+        edges.extend(row.iter().map(|&index| (index, waters[index[0]])));
     }
     Ok(Signal::new(move |site, _| edges[&site.index]))
 }

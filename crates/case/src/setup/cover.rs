@@ -12,31 +12,43 @@ use gfq_shallow_water::{Axis, Mesh, Site};
 const MOST_PIECES: usize = 600;
 const LEAST_SHARE: f64 = 1e-8;
 
-/// A range along each axis of the mesh's chart. Either may be a single place.
-pub type Cell = [[f64; 2]; 2];
+/// A part of an element.
+#[derive(Clone, Copy)]
+pub struct Cell {
+    /// The element's column and row.
+    element: [usize; 2],
+    /// A range along each axis of its chart. Either may be a single place.
+    pub ranges: [[f64; 2]; 2],
+}
 
 /// The area that a node stands for, less a hair, so that a jump on a face is not within it.
 pub fn subcell(mesh: &Mesh, site: &Site) -> Cell {
-    [Axis::X, Axis::Y].map(|axis| {
+    let element = site.index.map(|it| it / mesh.basis().nodes().len());
+    let ranges = [Axis::X, Axis::Y].map(|axis| {
         if !mesh.axes().contains(&axis) {
             return [0.0; 2];
         }
         let (weights, index) = (mesh.weights(axis), site.index[axis as usize]);
-        let (cell, node) = (index / weights.len(), index % weights.len());
+        let node = index % weights.len();
         let start: f64 = weights[..node].iter().sum();
-        let [low, high] = [start, start + weights[node]].map(|it| mesh.coordinate(axis, cell, it));
-        let hair = 1e-9 * (high - low) + 64.0 * f64::EPSILON * low.abs().max(high.abs());
+        let [low, high] =
+            [start, start + weights[node]].map(|it| mesh.element(element).coordinate(axis, it));
+        let hair = match mesh.is_block() {
+            true => 1e-9 * (high - low) + 64.0 * f64::EPSILON * low.abs().max(high.abs()),
+            false => mesh.element(element).hair(axis),
+        };
         [low + hair, high - hair]
-    })
+    });
+    Cell { element, ranges }
 }
 
-pub fn may_jump(mesh: &Mesh, expression: &Expression, mut cell: Cell) -> bool {
+pub fn may_jump(mesh: &Mesh, expression: &Expression, Cell { element, mut ranges }: Cell) -> bool {
     if mesh.is_mapped() {
-        let [r, s] = cell.map(|[low, high]| [low, low.midpoint(high), high]);
-        let places = r.map(|r| s.map(|s| mesh.place([r, s])));
-        cell = [0, 1].map(|d| hull(places.as_flattened().iter().map(|place| place[d])));
+        let [r, s] = ranges.map(|[low, high]| [low, low.midpoint(high), high]);
+        let places = r.map(|r| s.map(|s| mesh.element(element).place([r, s])));
+        ranges = [0, 1].map(|d| hull(places.as_flattened().iter().map(|place| place[d])));
     }
-    let [x, y] = cell;
+    let [x, y] = ranges;
     expression.may_jump_within([&Point::new(x[0], y[0], 0.0), &Point::new(x[1], y[1], 0.0)])
 }
 
@@ -48,13 +60,13 @@ pub fn cut(
     mut take: impl FnMut(&Point<f64>, f64),
 ) {
     let (mut pending, mut count) = (VecDeque::from([(cell, 1.0)]), 1);
-    while let Some((piece @ [x, y], share)) = pending.pop_front() {
+    while let Some((piece @ Cell { element, ranges: [x, y] }, share)) = pending.pop_front() {
         if count >= MOST_PIECES || share < LEAST_SHARE || !mixed(piece) {
-            let [x, y] = mesh.place([x[0].midpoint(x[1]), y[0].midpoint(y[1])]);
+            let [x, y] = mesh.element(element).place([x[0].midpoint(x[1]), y[0].midpoint(y[1])]);
             take(&Point::new(x, y, 0.0), share);
             continue;
         }
-        let cuttable = |a: &usize| piece[*a][0] < piece[*a][1];
+        let cuttable = |a: &usize| piece.ranges[*a][0] < piece.ranges[*a][1];
         let settles_a_half = |a: &usize| !halves(piece, *a).into_iter().all(&mixed);
         let mut parts = vec![piece];
         let best = (0..2).filter(cuttable).find(settles_a_half);
@@ -67,8 +79,9 @@ pub fn cut(
 }
 
 fn halves(cell: Cell, axis: usize) -> [Cell; 2] {
-    let ([low, high], mut halves) = (cell[axis], [cell; 2]);
-    (halves[0][axis][1], halves[1][axis][0]) = (low.midpoint(high), low.midpoint(high));
+    let ([low, high], mut halves) = (cell.ranges[axis], [cell; 2]);
+    (halves[0].ranges[axis][1], halves[1].ranges[axis][0]) =
+        (low.midpoint(high), low.midpoint(high));
     halves
 }
 

@@ -6,7 +6,7 @@ use gfq_formats::Layout;
 use gfq_formats::digits::brief;
 use gfq_formats::netcdf_in::StoredFrame;
 use gfq_input::{Error, Result};
-use gfq_shallow_water::{Axis, Ground, Mesh, Physics, Problem, Simulation, Water};
+use gfq_shallow_water::{Axis, Ground, Mesh, Physics, Problem, Simulation, Site, Water};
 
 use super::loader::Loader;
 use crate::case::Shape;
@@ -80,14 +80,23 @@ pub fn file_of(path: &Path) -> PathBuf {
 }
 
 impl Earlier {
-    /// `path` is that of a `solution.nc`, or of its folder.
-    pub fn load(key: &str, path: &Path, time: Option<f64>, loader: &mut Loader) -> Result<Self> {
+    /// `path` is that of a `solution.nc`, or of its folder. It must cover the case's `own` mesh.
+    pub fn load(
+        key: &str,
+        path: &Path,
+        (time, own): (Option<f64>, &Mesh),
+        loader: &mut Loader,
+    ) -> Result<Self> {
         let path = file_of(path);
         let refuse = |cause: String| Error::input(format_args!("{}: {cause}", path.display()));
         let StoredFrame { axes, layout, time, bed, water, surface, setting, .. } =
             StoredFrame::read(&path, time)?;
         let mesh = match layout {
             Layout::Curved(columns) => mapped_mesh_of(&axes, columns),
+            Layout::Elements(n) | Layout::ElementsOnSphere(n) => {
+                Mesh::of_nodes(axes[0].iter().zip(&axes[1]).map(|(&x, &y)| [x, y]).collect(), n - 1)
+                    .ok()
+            }
             _ if axes.len() == 1 => mesh_of(&axes).or_else(|| mapped_mesh_of(&axes, axes[0].len())),
             _ => mesh_of(&axes),
         };
@@ -98,19 +107,15 @@ impl Earlier {
         if domain.axes().count() != axes.len() {
             return Err(refuse(format!("it is {}D, and this case is not", axes.len())));
         }
-        if (layout == Layout::Sphere) != matches!(domain.shape, Shape::Sphere) {
+        if layout.is_spherical() != matches!(domain.shape, Shape::Sphere) {
             return Err(refuse("only one of it and this case lies on the sphere".into()));
         }
-        if mesh.is_mapped() {
-            let own = domain.mesh(loader.case.scheme.degree)?;
-            if let Some(site) =
-                own.sites().find(|it| mesh.locate([it.x, it.y], BEYOND_EDGE).is_none())
-            {
-                let [x, y] = [site.x, site.y].map(brief);
-                return Err(refuse(format!(
-                    "it does not cover x = {x}, y = {y}; keep the domain within its mesh"
-                )));
-            }
+        let is_beyond = |site: &Site| mesh.locate([site.x, site.y], BEYOND_EDGE).is_none();
+        if let Some(site) = mesh.is_mapped().then(|| own.sites().find(is_beyond)).flatten() {
+            let [x, y] = [site.x, site.y].map(brief);
+            return Err(refuse(format!(
+                "it does not cover x = {x}, y = {y}; keep the domain within its mesh"
+            )));
         }
         let axes_to_cover =
             domain.axes().zip(mesh.axes()).zip(domain.names()).filter(|_| !mesh.is_mapped());

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use gfq_formats::digits::brief;
 use gfq_formats::{Quantity, grid, polygons};
 use gfq_input::{Coordinate, Error, Expression, Place, Point, Result};
-use gfq_shallow_water::{Axis, Drive, Forcing, Inflow, Mesh, Signal, Site};
+use gfq_shallow_water::{Drive, Forcing, Inflow, Mesh, Signal, Site};
 
 use super::cover;
 use super::field::{Field, Source};
@@ -109,7 +109,7 @@ impl<'a> Reader<'a, '_> {
     /// The side of a signal that is the same everywhere.
     fn anywhere(&self) -> Side<'a> {
         let mesh = &self.terrain.mesh;
-        Side { mesh, along: Axis::Y, nodes: vec![mesh.site([0; 2])], end: self.end() }
+        Side { mesh, edges: Vec::new(), nodes: vec![mesh.site([0; 2])], end: self.end() }
     }
 
     /// A value that is the same everywhere.

@@ -1,8 +1,8 @@
 //! The gauges of a case, with those of its files, and what was observed at them.
 
 use std::collections::HashSet;
-use std::ops::Range;
 
+use gfq_core::Facing;
 use gfq_formats::grid::GridOptions;
 use gfq_formats::stations::Stations;
 use gfq_input::{Error, Result};
@@ -38,40 +38,52 @@ impl Gauge {
         [bed + water.h, water.h, water.hu, water.hv]
     }
 
-    /// The true widths of its element, and the columns and rows of those within `reach` of it.
-    fn surroundings(&self, mesh: &Mesh, reach: f64) -> ([f64; 2], [Range<usize>; 2]) {
+    /// The metres in a unit of x and of y where it stands, and the elements within `reach` of it.
+    fn surroundings(&self, mesh: &Mesh, reach: f64) -> ([f64; 2], Vec<[usize; 2]>) {
         let (own, _) = mesh.element_at(self.point, self.point);
         let first = own.map(|cell| cell * mesh.weights(Axis::X).len());
-        let widths = [Axis::X, Axis::Y].map(|axis| mesh.width_at(axis, first));
-        let near = [Axis::X, Axis::Y].map(|axis| {
-            // Twice as far, since elements may shrink on the way.
-            let (own, cells) =
-                (own[axis as usize], (2.0 * reach / widths[axis as usize]).ceil() as usize);
-            own.saturating_sub(cells)..own.saturating_add(cells).min(mesh.cells(axis) - 1) + 1
+        let units = [Axis::X, Axis::Y].map(|axis| match mesh.is_spherical() {
+            true => mesh.width_at(axis, first) / mesh.element(own).width(axis),
+            false => 1.0,
         });
-        (widths, near)
+        let is_near = |ranges: [[f64; 2]; 2]| {
+            let gap = |d: usize| {
+                (ranges[d][0] - self.point[d]).max(self.point[d] - ranges[d][1]) * units[d]
+            };
+            (0..mesh.axes().len()).all(|d| gap(d) <= reach)
+        };
+        (units, mesh.elements_in(is_near))
     }
 
     /// The elements that [`Gauge::read`] may read, each as its column and row.
-    pub fn elements(&self, mesh: &Mesh) -> impl Iterator<Item = [usize; 2]> + use<> {
+    pub fn elements(&self, mesh: &Mesh) -> Vec<[usize; 2]> {
+        let mut elements = vec![mesh.element_at(self.point, self.point).0];
         // A node on a face may be read in the next element.
-        let margin = usize::from(self.reach.is_some());
-        let (_, near) = self.surroundings(mesh, self.reach.unwrap_or(0.0));
-        let [columns, rows] = near.map(|it| it.start.saturating_sub(margin)..it.end + margin);
-        rows.flat_map(move |row| columns.clone().map(move |column| [column, row]))
+        for cell in self.reach.map_or(Vec::new(), |reach| self.surroundings(mesh, reach).1) {
+            let (n, corners) = (
+                mesh.weights(Axis::X).len(),
+                mesh.sides().iter().map(|&side| Facing::new(cell, side)),
+            );
+            let corners = corners.flat_map(|it| {
+                [0, mesh.weights(Axis::Y).len() - 1].map(|line| mesh.node_on(it, line))
+            });
+            elements.extend(
+                corners.flat_map(|it| mesh.nodes_around(it, 1)).map(|index| index.map(|it| it / n)),
+            );
+        }
+        elements
     }
 
     /// Only lower ground counts, so that a film on a roof or a bank is not taken for the flood.
     fn nearest_water(&self, simulation: &Simulation, bed: f64, reach: f64) -> Option<[usize; 2]> {
         let mesh = simulation.mesh();
-        let (widths, near) = self.surroundings(mesh, reach);
-        let [columns, rows] = [Axis::X, Axis::Y].map(|axis| {
-            let (near, count) = (&near[axis as usize], mesh.weights(axis).len());
-            near.start * count..near.end * count
-        });
-        let [east, north] = [Axis::X, Axis::Y].map(|axis| {
-            if mesh.is_spherical() { widths[axis as usize] / mesh.width(axis) } else { 1.0 }
-        });
+        let ([east, north], near) = self.surroundings(mesh, reach);
+        let [n, lines] = [Axis::X, Axis::Y].map(|axis| mesh.weights(axis).len());
+        let nodes = near
+            .into_iter()
+            .flat_map(|[i, j]| (0..n * lines).map(move |k| [i * n + k % n, j * lines + k / n]));
+        let mut nodes = Vec::from_iter(nodes);
+        nodes.sort_unstable_by_key(|&[column, row]| [row, column]);
         let distance = |site: &Site| {
             libm::hypot(east * (site.x - self.point[0]), north * (site.y - self.point[1]))
         };
@@ -80,7 +92,9 @@ impl Gauge {
             let is_wet = || simulation.gauge([site.x, site.y], ground).h > 0.0;
             ground < bed && simulation.water(site.index).h > 0.0 && is_wet()
         };
-        rows.flat_map(|row| columns.clone().map(move |column| mesh.site([column, row])))
+        nodes
+            .into_iter()
+            .map(|index| mesh.site(index))
             .filter(|site| distance(site) <= reach && is_flooded(site))
             .min_by(|a, b| distance(a).total_cmp(&distance(b)))
             .map(|site| site.index)

@@ -3,7 +3,7 @@
 //! Read at the nodes alone, an inlet that covers part of a face gives too much or nothing. So the nodes
 //! of such a face take the mean over their subcells.
 
-use gfq_core::Basis;
+use gfq_core::{Basis, Edge};
 use gfq_input::{Expression, Point, hull};
 use gfq_shallow_water::{Axis, Mesh, Site};
 
@@ -27,27 +27,26 @@ pub fn at_node(site: &Site) -> Rule {
     vec![(Point::at_site(site, 0.0), 1.0)]
 }
 
-/// The rules for the nodes of a side that runs `along` an axis, in a run until `end`.
+/// The rules for the `nodes` of a boundary, which come face after face, in a run until `end`.
 pub fn rules(
     expression: &Expression,
     mesh: &Mesh,
-    along: Axis,
-    nodes: &[Site],
+    (edges, nodes): (&[Edge], &[Site]),
     end: f64,
 ) -> Vec<Rule> {
-    let (basis, width) = (mesh.basis(), mesh.width(along));
-    let faces = nodes.chunks(basis.degree() + 1);
-    faces
-        .flat_map(|nodes| Face { expression, mesh, basis, along, width, nodes }.rules(end))
-        .collect()
+    let (basis, n) = (mesh.basis(), mesh.basis().degree() + 1);
+    let of_face = |(edges, nodes): (&[Edge], &[Site])| {
+        Face { expression, mesh, basis, edge: edges[0], nodes }.rules(end)
+    };
+    edges.chunks(n).zip(nodes.chunks(n)).flat_map(of_face).collect()
 }
 
 struct Face<'a> {
     expression: &'a Expression,
     mesh: &'a Mesh,
     basis: &'a Basis,
-    along: Axis,
-    width: f64,
+    /// That of its first node.
+    edge: Edge,
     nodes: &'a [Site],
 }
 
@@ -92,21 +91,17 @@ impl Face<'_> {
     }
 
     fn point(&self, fraction: f64, t: f64) -> Point<f64> {
-        let (first, a) = (&self.nodes[0], self.along as usize);
+        let (first, a) = (&self.nodes[0], 1 - self.edge.axis as usize);
+        let element = self.mesh.element_of(first.index);
         if self.mesh.is_mapped() {
-            let (n, across) = (self.nodes.len(), [Axis::Y, Axis::X][a]);
-            let mut chart = [self.mesh.extent(across)[usize::from(first.index[1 - a] > 0)]; 2];
-            chart[a] = self.mesh.coordinate(
-                self.along,
-                first.index[a] / n,
-                fraction.clamp(1e-9, 1.0 - 1e-9),
-            );
-            let [x, y] = self.mesh.place(chart);
+            let mut fractions = [self.edge.end as usize as f64; 2];
+            fractions[a] = fraction.clamp(1e-9, 1.0 - 1e-9);
+            let [x, y] = element.place_at(fractions);
             return Point::new(x, y, t);
         }
         let (mut place, mut inside) = ([first.x, first.y], first.inside);
-        let hair = inside[a] - place[a];
-        inside[a] = place[a] + (fraction * self.width).clamp(hair, self.width - hair);
+        let (hair, width) = (inside[a] - place[a], element.width([Axis::X, Axis::Y][a]));
+        inside[a] = place[a] + (fraction * width).clamp(hair, width - hair);
         place[a] = inside[a];
         Point { x: place[0], y: place[1], t, inside }
     }

@@ -71,6 +71,9 @@ impl<'a> Loader<'a> {
         {
             loader.remember("domain.map", &file.path, corners.numbers(), corners.notes());
         }
+        if let Shape::Imported(case::Imported { file: Some(file), mesh, .. }) = &case.domain.shape {
+            loader.remember("domain.mesh", &file.path, mesh.numbers(), mesh.notes());
+        }
         loader
     }
 

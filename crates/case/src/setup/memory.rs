@@ -39,9 +39,10 @@ fn available() -> Option<f64> {
     limits.into_iter().flatten().reduce(f64::min)
 }
 
-pub fn check(case: &Case) -> Result<()> {
+/// For a mesh with so many `elements`.
+pub fn check(case: &Case, elements: usize) -> Result<()> {
     let (domain, physics, output) = (&case.domain, &case.physics, &case.output);
-    let nodes: usize = domain.axes().map(|axis| axis.cells * (case.scheme.degree + 1)).product();
+    let nodes = domain.axes().fold(elements, |nodes, _| nodes * (case.scheme.degree + 1));
     let is_rotating = physics.coriolis.constant() != Some(0.0);
     let extras = [is_rotating, physics.friction.is_some(), case.time.relaxation, output.vtk];
     let each = BYTES_A_NODE[usize::from(domain.y.is_some())]
@@ -50,7 +51,6 @@ pub fn check(case: &Case) -> Result<()> {
         + BYTES_AN_EXTRA * (case.fields.len() + 4 * usize::from(case.forcing.is_some())) as f64;
     let each = each + if matches!(domain.shape, Shape::Flat) { 0.0 } else { BYTES_OF_METRIC };
     let each = each + if output.maps.is_some() { BYTES_OF_MAXIMA } else { 0.0 };
-    let elements: usize = domain.axes().map(|axis| axis.cells).product();
     let of_threads = BYTES_AN_ELEMENT_AND_THREAD * (elements * rayon::current_num_threads()) as f64;
     let each = (each + of_threads / nodes as f64) * largest_part(case);
     check_nodes(nodes, each, &domain.place)?;

@@ -16,6 +16,7 @@ mod intervals;
 mod loader;
 mod manufactured;
 mod memory;
+mod mesh;
 mod named;
 mod record;
 mod refusal;
@@ -34,7 +35,7 @@ use std::sync::Arc;
 use gfq_formats::Quantity;
 use gfq_input::{Elementary, Error, Point, Result};
 use gfq_shallow_water::{
-    self as solver, Boundaries, Forcing, Ground, Mesh, Problem, Scheme, Simulation, Water,
+    self as solver, Boundaries, Boundary, Forcing, Ground, Mesh, Problem, Scheme, Simulation, Water,
 };
 
 pub use self::field::Field;
@@ -57,7 +58,8 @@ pub struct Setup {
     pub gauges: Vec<Gauge>,
     terrain: Arc<Terrain>,
     scheme: Scheme,
-    boundaries: Boundaries,
+    /// The sides, and any outlines.
+    boundaries: (Boundaries, Vec<Boundary>),
     forcing: Forcing,
     is_forcing_steady: bool,
     initial: State,
@@ -68,17 +70,16 @@ pub struct Setup {
 
 impl Setup {
     pub fn load(case: &Case) -> Result<Self> {
-        case.domain.check_size(case.scheme.degree)?;
-        memory::check(case)?;
+        let mesh = mesh::build(case)?;
         let (case, note) = &subgrid::with_sampling(case);
         let mut loader = Loader::new(case);
-        loader.lookups = named::load(case, &mut loader)?;
-        let terrain = Arc::new(Terrain::load(case, &mut loader)?);
-        let initial = State::load("initial", &case.initial, &mut loader)?;
+        loader.lookups = named::load(case, Some(&mesh), &mut loader)?;
+        let terrain = Arc::new(Terrain::load(case, mesh, &mut loader)?);
+        let initial = State::load("initial", (&case.initial, &terrain.mesh), &mut loader)?;
         let exact = case
             .exact
             .as_ref()
-            .map(|exact| State::load("exact", exact, &mut loader))
+            .map(|exact| State::load("exact", (exact, &terrain.mesh), &mut loader))
             .transpose()?;
         let boundaries = boundaries::load(case, &terrain, exact.as_ref(), &mut loader)?;
         let mut perturbation = None;
@@ -311,8 +312,8 @@ impl Setup {
         if !has_water && is_closed && rain.is_none() && inflows.is_empty() && free.is_none() {
             return Err(self.initial.place.error("the depth is zero or negative everywhere, and no water can enter; raise the surface above the bed"));
         }
-        (problem.scheme, problem.boundaries) = (self.scheme, self.boundaries.clone());
-        problem.forcing = self.forcing.clone();
+        (problem.boundaries, problem.outlines) = self.boundaries.clone();
+        (problem.scheme, problem.forcing) = (self.scheme, self.forcing.clone());
         Ok(problem)
     }
 
@@ -341,8 +342,8 @@ impl Setup {
                     parts.find(|it| matches!(it.kind, case::BoundaryKind::Normal { .. }))
                 }
                 Seam(_) => parts.find(|it| matches!(it.kind, case::BoundaryKind::Periodic)),
-                NarrowPart { axis, end, part, .. } => {
-                    let side = self.case.boundary.sides().nth(2 * axis as usize + end as usize);
+                NarrowPart { boundary, part, .. } => {
+                    let side = self.case.boundary.sides().nth(boundary);
                     side.and_then(|(_, side)| side.parts().get(part))
                 }
                 _ => None,

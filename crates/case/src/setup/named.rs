@@ -39,7 +39,7 @@ impl Averaged {
 
 impl Lookup for Averaged {
     fn at(&self, place: [f64; 2], inside: [f64; 2]) -> f64 {
-        let index = if self.mesh.is_mapped() {
+        let index = if self.mesh.is_mapped() || !self.mesh.is_block() {
             self.mesh
                 .stencil(place, inside)
                 .find(|(_, share)| (share - 1.0).abs() < 1e-6)
@@ -126,12 +126,8 @@ fn read(
     loader.named_field(&key, meaning, &given)
 }
 
-pub fn load(case: &Case, loader: &mut Loader) -> Result<Lookups> {
-    // A mapped mesh takes time to build.
-    if case.fields.is_empty() {
-        return Ok(Lookups::default());
-    }
-    let mesh = case.domain.mesh(case.scheme.degree)?;
+/// Without a `mesh`, no field is averaged.
+pub fn load(case: &Case, mesh: Option<&Mesh>, loader: &mut Loader) -> Result<Lookups> {
     let mut all: Vec<Arc<dyn Lookup>> = Vec::new();
     for (number, (name, given)) in case.fields.iter().enumerate() {
         let bed = case.physics.bed.formula();
@@ -139,14 +135,14 @@ pub fn load(case: &Case, loader: &mut Loader) -> Result<Lookups> {
         let mut meaning = Meaning::of(if is_in_bed { Quantity::Bed } else { Quantity::Any });
         meaning.is_directed = is_subtracted(case, number);
         let field = read((name, given), case.scope.use_of_field(number), meaning, loader)?;
-        if !is_in_bed
+        let is_sampled = !is_in_bed
             || case.scheme.has_subgrid()
             || field.is_piecewise_flat()
-            || case.scheme.bed_sampling == Some(BedSampling::Point)
-        {
+            || case.scheme.bed_sampling == Some(BedSampling::Point);
+        let Some(mesh) = mesh.filter(|_| !is_sampled) else {
             all.push(Arc::new(field));
             continue;
-        }
+        };
         let corrections = vec![OnceLock::new(); mesh.shape()[1]];
         all.push(Arc::new(Averaged { field, mesh: mesh.clone(), corrections }));
     }

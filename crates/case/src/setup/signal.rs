@@ -1,10 +1,12 @@
 //! Boundary values from expressions and time series.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
+use gfq_core::Edge;
 use gfq_formats::Quantity;
 use gfq_input::{Bounds, Coordinate, Expression, Point, Result, hull};
-use gfq_shallow_water::{Axis, Mesh, Signal, Site};
+use gfq_shallow_water::{Mesh, Signal, Site};
 
 use super::files::with_source;
 use super::inlet::{self, Rule};
@@ -13,14 +15,23 @@ use super::series::Series;
 use super::timeline::{self, History};
 use crate::case::{self, SignalSource};
 
-/// The side of the mesh that a signal is for.
+/// The boundary of the mesh that a signal is for.
 pub struct Side<'a> {
     pub mesh: &'a Mesh,
-    /// The axis that it runs along.
-    pub along: Axis,
+    /// Those of its nodes. Empty if the signal is the same everywhere, and its one node only stands for all.
+    pub edges: Vec<Edge>,
     pub nodes: Vec<Site>,
     /// The end of the run.
     pub end: f64,
+}
+
+impl Side<'_> {
+    /// From a node to the place of its value, if there is one for each or a single one.
+    fn numbering(&self, values: usize) -> impl Fn(&Site) -> usize + use<> {
+        let nodes = self.nodes.iter().map(|site| site.index).zip(0..);
+        let numbers: HashMap<_, _> = nodes.take(if values > 1 { values } else { 0 }).collect();
+        move |site| numbers.get(&site.index).copied().unwrap_or(0)
+    }
 }
 
 pub fn load(
@@ -37,13 +48,17 @@ pub fn load(
             return Ok(of_histories(vec![series], side));
         }
     };
-    let changes = |a: usize| a == side.along as usize || side.mesh.is_mapped();
+    let changes = |a: usize| {
+        side.edges
+            .iter()
+            .any(|it| a != it.axis as usize || side.mesh.is_mapped() || !side.mesh.is_block())
+    };
     let varies = side.mesh.is_planar()
         && (0..2).any(|a| changes(a) && expression.uses([Coordinate::X, Coordinate::Y][a]));
     let rules = match quantity {
         // Of a discharge, what matters is its integral along the side.
         Quantity::Discharge if varies => {
-            inlet::rules(expression, side.mesh, side.along, &side.nodes, side.end)
+            inlet::rules(expression, side.mesh, (&side.edges, &side.nodes), side.end)
         }
         _ => side
             .nodes
@@ -56,17 +71,16 @@ pub fn load(
     if expression.uses(Coordinate::T) {
         return Ok(of_histories(histories.collect(), side));
     }
-    let (values, along): (Vec<f64>, _) =
-        (histories.map(|history| history.at(0.0)).collect(), side.along as usize);
-    Ok(Signal::new(move |site, _| values[site.index[along] % values.len()]))
+    let values = Vec::from_iter(histories.map(|history| history.at(0.0)));
+    let number = side.numbering(values.len());
+    Ok(Signal::new(move |site, _| values[number(site)]))
 }
 
 /// From a history for each node of the side, or one for them all.
 pub fn of_histories(histories: Vec<impl History + Send + Sync + 'static>, side: &Side) -> Signal {
-    let (histories, along) = (Arc::new(histories), side.along as usize);
+    let (number, histories) = (side.numbering(histories.len()), Arc::new(histories));
     let step_end = step_end(Arc::clone(&histories), side.end);
-    Signal::new(move |site, t| histories[site.index[along] % histories.len()].at(t))
-        .ending_steps(step_end)
+    Signal::new(move |site, t| histories[number(site)].at(t)).ending_steps(step_end)
 }
 
 /// Where steps must end to see all of an expression at some places, in a run until `end`.

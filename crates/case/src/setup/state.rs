@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use gfq_formats::Quantity;
 use gfq_input::{Elementary, Place, Point, Result};
-use gfq_shallow_water::{Axis, Equilibrium, Ground, Problem, Regime, Water};
+use gfq_shallow_water::{Axis, Equilibrium, Ground, Mesh, Problem, Regime, Water};
 
 use super::earlier::Earlier;
 use super::field::Field;
@@ -80,11 +80,16 @@ impl Fields {
 }
 
 impl State {
-    pub fn load(section: &str, state: &case::State, loader: &mut Loader) -> Result<Self> {
+    pub fn load(
+        section: &str,
+        (state, mesh): (&case::State, &Mesh),
+        loader: &mut Loader,
+    ) -> Result<Self> {
         let model = match &state.flow {
             Flow::Equilibrium(equilibrium) => Model::Equilibrium(*equilibrium),
             Flow::Earlier { run, time } => {
-                let earlier = Earlier::load(&format!("{section}.from"), &run.path, *time, loader);
+                let earlier =
+                    Earlier::load(&format!("{section}.from"), &run.path, (*time, mesh), loader);
                 Model::Earlier(Arc::new(earlier.map_err(|error| error.at(&state.place))?))
             }
             Flow::Fields { height, along_x, along_y } => {

@@ -50,7 +50,7 @@ impl Setup {
             crest = (flow.regime == Regime::Transcritical)
                 .then_some((faces_passed.round() as usize).min(cells));
         }
-        if let (Boundary::State(_), Some(exact)) = (&self.boundaries.left, &self.exact) {
+        if let (Boundary::State(_), Some(exact)) = (&self.boundaries.0.left, &self.exact) {
             nodes[0].1 = exact.row(terrain, grounds)?[0];
         }
         let control = match crest {
@@ -67,7 +67,7 @@ impl Setup {
         let mesh = &self.terrain.mesh;
         let (site, inward) = (mesh.site([end * (mesh.shape()[0] - 1), row]), [1.0, -1.0][end]);
         let none = Imposed::default();
-        match [&self.boundaries.left, &self.boundaries.right][end] {
+        match [&self.boundaries.0.left, &self.boundaries.0.right][end] {
             Boundary::Wall => Imposed { discharge: Some(0.0), ..none },
             Boundary::Discharge(discharge) | Boundary::Flow(discharge) => {
                 Imposed { discharge: Some(inward * discharge.at(&site, 0.0)), ..none }

@@ -34,9 +34,7 @@ pub struct Terrain {
 }
 
 impl Terrain {
-    pub fn load(case: &Case, loader: &mut Loader) -> Result<Self> {
-        let work = |row: usize| case.work_of_rows.get(row).copied().unwrap_or(1.0);
-        let mesh = case.domain.mesh(case.scheme.degree)?.shared_by_work(case.ranks.clone(), work);
+    pub fn load(case: &Case, mesh: Mesh, loader: &mut Loader) -> Result<Self> {
         let mut physics = Physics::default();
         physics.gravity = case.physics.gravity;
         let friction = case.physics.friction.as_ref();
@@ -95,19 +93,21 @@ impl Terrain {
 
     /// The checked ground along one row of the lattice, with the nodes placed in the precision `T`.
     pub fn row<T: Elementary>(&self, row: usize, t: f64) -> Result<GroundRow<T>> {
-        let basis = Basis::<T>::new(self.mesh.basis().degree())
-            .map_err(|cause| Error::input(cause.to_string()))?;
-        let (across, n) = (self.mesh.site([0, row]), basis.degree() + 1);
+        let (across, n) = (self.mesh.site([0, row]), self.mesh.basis().nodes().len());
+        let is_straight = self.mesh.is_block() && !self.mesh.is_mapped();
+        let basis = is_straight.then(|| Basis::<T>::new(n - 1)).transpose();
+        let basis = basis.map_err(|cause| Error::input(cause.to_string()))?;
         let node = |(column, site): (usize, &Site)| {
-            let (site, across, x) = if self.mesh.is_mapped() {
-                let site = self.mesh.site([column, row]);
-                (site, site, T::from(site.x))
-            } else {
-                (
+            let (site, across, x) = match &basis {
+                Some(basis) => (
                     *site,
                     across,
                     self.mesh.coordinate(Axis::X, column / n, basis.nodes()[column % n]),
-                )
+                ),
+                None => {
+                    let site = self.mesh.site([column, row]);
+                    (site, site, T::from(site.x))
+                }
             };
             let point =
                 Point { x, y: T::from(across.y), t, inside: [site.inside[0], across.inside[1]] };

@@ -41,8 +41,8 @@ pub trait Quadrilaterals {
     }
 }
 
-/// The boundary that has the faces beside absent cells, and the sides of quadrilaterals that lie on no curve.
-/// The four sides of a block come before it, and the curves after it.
+/// The boundary that has the faces beside absent cells. The four sides of a block come before it, and the curves
+/// of quadrilaterals after it. Their sides that lie on no curve are the first boundary.
 pub const OUTLINE: usize = 4;
 
 /// The corners of the unit square, anticlockwise.
@@ -164,7 +164,7 @@ impl<'a> Roots<'a> {
         for shared in sides.chunk_by(|a, b| a.0 == b.0) {
             let (ends, ascends, root, corner) = shared[0];
             let beyond = match shared[1..] {
-                [] => Err(all.curve(ends).map_or(OUTLINE, |it| OUTLINE + 1 + it) as u32),
+                [] => Err(all.curve(ends).map_or(0, |it| OUTLINE + 1 + it) as u32),
                 [(_, other_ascends, other, its_corner)] if other_ascends != ascends => {
                     self.turned[other as usize].beyond[its_corner as usize] = Ok((root, corner));
                     Ok((other, its_corner))

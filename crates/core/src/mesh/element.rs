@@ -62,7 +62,8 @@ impl Element<'_> {
     /// A distance in the chart that is far above the round-off of a place, and far below the spacing of the nodes.
     pub fn hair(&self, axis: Axis) -> f64 {
         let size = |axis| self.mesh.extent(axis).iter().fold(0.0, |size, end| end.abs().max(size));
-        let (width, first) = (self.width(axis), self.cell.map(|it| it * self.mesh.basis.nodes().len()));
+        let (width, first) =
+            (self.width(axis), self.cell.map(|it| it * self.mesh.basis.nodes().len()));
         let size = match self.mesh.is_mapped() && !self.mesh.is_block() {
             true => size(Axis::X).max(size(Axis::Y)) * width / self.mesh.width_at(axis, first),
             false => size(axis),
@@ -159,13 +160,19 @@ impl Mesh {
         found
     }
 
-    fn bisect(&self, cells: [Range<usize>; 2], accepts: &dyn Fn(Ranges) -> bool, found: &mut Vec<[usize; 2]>) {
+    fn bisect(
+        &self,
+        cells: [Range<usize>; 2],
+        accepts: &dyn Fn(Ranges) -> bool,
+        found: &mut Vec<[usize; 2]>,
+    ) {
         let span = |axis: Axis| {
             let Range { start, end } = cells[axis as usize];
             [start, end].map(|cell| self.coordinate(axis, cell, 0.0))
         };
         let a = usize::from(cells[1].len() > cells[0].len());
-        let (Range { start, end }, middle) = (cells[a].clone(), cells[a].start.midpoint(cells[a].end));
+        let (Range { start, end }, middle) =
+            (cells[a].clone(), cells[a].start.midpoint(cells[a].end));
         match accepts(AXES.map(span)) {
             false => {}
             true if start == middle => found.push(cells.map(|it| it.start)),
@@ -180,7 +187,10 @@ impl Mesh {
     fn tree(&self) -> &Search {
         let entry = |cell: [usize; 2]| {
             let [x, y] = widened(self.element(cell).bounds(), MARGIN);
-            GeomWithData::new(Rectangle::from_corners([x[0], y[0]], [x[1], y[1]]), cell.map(|it| it as u32))
+            GeomWithData::new(
+                Rectangle::from_corners([x[0], y[0]], [x[1], y[1]]),
+                cell.map(|it| it as u32),
+            )
         };
         self.search.get_or_init(|| RTree::bulk_load(self.elements().map(entry).collect()))
     }
@@ -207,7 +217,8 @@ impl Mesh {
 
     /// An element whose box is nearest to a point.
     pub(super) fn nearest(&self, point: [f64; 2]) -> [usize; 2] {
-        let found = point.iter().all(|it| it.is_finite()).then(|| self.tree().nearest_neighbor(point));
+        let found =
+            point.iter().all(|it| it.is_finite()).then(|| self.tree().nearest_neighbor(point));
         found.flatten().map_or([0; 2], |it| it.data.map(|at| at as usize))
     }
 }

@@ -115,11 +115,13 @@ impl Faces {
                 });
             }
             found.retain(|((way, _), _)| way.is_some());
-            let is_straight = found.iter().all(|((way, _), _)| *way == Some((number_of(place) ^ 1, false)));
+            let is_straight =
+                found.iter().all(|((way, _), _)| *way == Some((number_of(place) ^ 1, false)));
             if side.has_equal_fields && is_straight {
                 side.regular = faces.regular(&Vec::from_iter(found.iter().map(|it| it.1)));
             }
-            side.hanging = (!hanging.is_empty()).then(|| Hanging::new(mesh, fields, &hanging).into());
+            side.hanging =
+                (!hanging.is_empty()).then(|| Hanging::new(mesh, fields, &hanging).into());
             faces.sides.push(side);
             found.clear();
         }
@@ -136,8 +138,11 @@ impl Faces {
     /// The short way to some sorted neighbours, if they have one.
     fn regular(&mut self, all: &[Meeting]) -> Option<Regular> {
         let of_batches = all.chunk_by(|a, b| a.0.0 == b.0.0);
-        let taken = of_batches.map(|run| (run[0].0.0 as u32, run.iter().map(|it| 1 << it.0.1).sum::<u8>()));
-        let (&[first, second] | &[first @ second]) = &Vec::from_iter(taken)[..] else { return None };
+        let taken =
+            of_batches.map(|run| (run[0].0.0 as u32, run.iter().map(|it| 1 << it.0.1).sum::<u8>()));
+        let (&[first, second] | &[first @ second]) = &Vec::from_iter(taken)[..] else {
+            return None;
+        };
         (first == second || first.1 & second.1 == 0).then(|| Regular {
             batches: [first.0, second.0],
             permutation: self.permutation_for(all.iter().copied()),
@@ -146,10 +151,7 @@ impl Faces {
     }
 
     /// The number of the permutation that brings some neighbours to their lanes here.
-    fn permutation_for(
-        &mut self,
-        neighbours: impl Iterator<Item = Meeting>,
-    ) -> u32 {
+    fn permutation_for(&mut self, neighbours: impl Iterator<Item = Meeting>) -> u32 {
         let mut from = [0; WIDEST];
         neighbours.for_each(|((_, there), here)| from[here] = there as u8);
         *self.numbers.entry(from).or_insert_with(|| {

@@ -121,7 +121,11 @@ impl<'a> Forest<'a> {
         self.nodes.push(if is_kept { Node::Leaf(0) } else { Node::Absent });
         self.leaves += usize::from(is_kept);
         let is_too_deep = quadrant.level + rules.halvings > MAX_LEVEL;
-        if self.leaves > self.most_leaves || is_too_deep { Err(MeshError::TooLarge) } else { Ok(()) }
+        if self.leaves > self.most_leaves || is_too_deep {
+            Err(MeshError::TooLarge)
+        } else {
+            Ok(())
+        }
     }
 
     /// The place of a quadrant, or of the last of its ancestors that is in the tree; and the level of that.

@@ -27,7 +27,8 @@ pub(crate) struct Hanging {
 impl Mesh {
     /// That of a node of a hanging face: see [`HangingNode::normal`](crate::HangingNode::normal). `element` is a place in `face`.
     pub fn hanging_normal(&self, face: &[Facing; 3], element: usize, line: usize) -> [f64; 2] {
-        let ((axis, end), metric) = (face[element].side, self.metric(self.node_on(face[element], line)));
+        let ((axis, end), metric) =
+            (face[element].side, self.metric(self.node_on(face[element], line)));
         let sign = if element == 0 { end.outward() } else { -end.outward() };
         metric.map_or([[1.0, 0.0], [0.0, 1.0]], |it| it.normals)[axis as usize].map(|it| sign * it)
     }
@@ -35,10 +36,20 @@ impl Mesh {
 
 impl Hanging {
     /// Each of the `faces` comes with its lane, and with the place of that lane's element among its three.
-    pub fn new<const F: usize>(mesh: &Mesh, fields: &Nodal<F>, faces: &[(usize, [Facing; 3], usize)]) -> Self {
+    pub fn new<const F: usize>(
+        mesh: &Mesh,
+        fields: &Nodal<F>,
+        faces: &[(usize, [Facing; 3], usize)],
+    ) -> Self {
         let (layout, n) = (&fields.layout, fields.layout.n);
         let zeros = |count: usize| Aligned::zeros(3 * n * count * layout.width);
-        let mut all = Self { lanes: 0, roles: [[0; 2]; 3], traces: Vec::new(), fields: zeros(F), normals: zeros(2) };
+        let mut all = Self {
+            lanes: 0,
+            roles: [[0; 2]; 3],
+            traces: Vec::new(),
+            fields: zeros(F),
+            normals: zeros(2),
+        };
         for &(lane, face, own) in faces {
             // The lanes without such a face repeat the first.
             let lanes = if all.lanes == 0 { 0..layout.width } else { lane..lane + 1 };
@@ -53,7 +64,11 @@ impl Hanging {
                     (position, k) = fields.locate(mesh.node_on(face[element], line));
                     nodes[line] = k as u8;
                     put(&mut all.fields, element * n + line, &fields.at(position, k));
-                    put(&mut all.normals, element * n + line, &mesh.hanging_normal(&face, element, line));
+                    put(
+                        &mut all.normals,
+                        element * n + line,
+                        &mesh.hanging_normal(&face, element, line),
+                    );
                 }
                 let (batch, lane) = layout.batch_and_lane(position);
                 Trace { batch: batch as u32, lane: lane as u8, nodes }

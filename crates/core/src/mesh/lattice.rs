@@ -202,7 +202,8 @@ impl Mesh {
             let (node, width) = (along % weights.len(), element.width(axis));
             let position = element.coordinate(axis, self.basis.nodes()[node]);
             // A mapped mesh has its own.
-            let hair = if self.is_mapped() || weights.len() == 1 { 0.0 } else { element.hair(axis) };
+            let hair =
+                if self.is_mapped() || weights.len() == 1 { 0.0 } else { element.hair(axis) };
             let inward = f64::from(i8::from(node == 0) - i8::from(node + 1 == weights.len()));
             (position, position + inward * hair, weights[node] * width)
         });

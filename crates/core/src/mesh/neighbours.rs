@@ -74,14 +74,18 @@ impl Mesh {
         };
         match all.joints[cell[1]][number_of(side)] {
             Joint::Outer { boundary, .. } => Beyond::Boundary(boundary as usize),
-            Joint::Same { element, side, is_reversed } => Beyond::Conforming(facing(element, side, is_reversed)),
+            Joint::Same { element, side, is_reversed } => {
+                Beyond::Conforming(facing(element, side, is_reversed))
+            }
             Joint::Finer { elements, side: other, is_reversed } => {
                 let [first, second] = elements.map(|it| facing(it, other, is_reversed));
                 Beyond::Hanging([Facing::new(cell, side), first, second], 0)
             }
             Joint::Coarser { element, side } => {
                 match self.beyond([0, element as usize], SIDES[usize::from(side)], periodic) {
-                    Beyond::Hanging(all, _) => Beyond::Hanging(all, if all[1].cell == cell { 1 } else { 2 }),
+                    Beyond::Hanging(all, _) => {
+                        Beyond::Hanging(all, if all[1].cell == cell { 1 } else { 2 })
+                    }
                     other => other,
                 }
             }
@@ -89,7 +93,11 @@ impl Mesh {
     }
 
     /// The lattice node at which one of an element's lines meets a face.
-    pub fn node_on(&self, Facing { cell, side: (axis, end), is_reversed }: Facing, line: usize) -> [usize; 2] {
+    pub fn node_on(
+        &self,
+        Facing { cell, side: (axis, end), is_reversed }: Facing,
+        line: usize,
+    ) -> [usize; 2] {
         let (n, lines) = (self.basis.nodes().len(), self.weights(Axis::Y).len());
         let mut own = [if is_reversed { lines - 1 - line } else { line }; 2];
         own[axis as usize] = end as usize * (n - 1);
@@ -98,7 +106,11 @@ impl Mesh {
 
     /// The node after one, going towards a `side` of its element, and the side towards which that way goes on.
     /// Beyond a hanging face it is a node whose subcell touches the first one's. No axis of a block wraps round.
-    pub fn next_node(&self, mut index: [usize; 2], side: (Axis, End)) -> Option<([usize; 2], (Axis, End))> {
+    pub fn next_node(
+        &self,
+        mut index: [usize; 2],
+        side: (Axis, End),
+    ) -> Option<([usize; 2], (Axis, End))> {
         let (n, a, unit) = (self.basis.nodes().len(), side.0 as usize, self.basis.nodes());
         if index[a] % n != side.1 as usize * (n - 1) {
             index[a] = index[a] + 2 * side.1 as usize - 1;
@@ -124,17 +136,21 @@ impl Mesh {
     /// The nodes that are at most `reach` nodes from one along each axis, row by row.
     pub fn nodes_around(&self, index: [usize; 2], reach: usize) -> Vec<[usize; 2]> {
         if self.is_block() {
-            let [columns, rows] = [0, 1].map(|a| index[a].saturating_sub(reach)..self.shape()[a].min(index[a] + reach + 1));
+            let [columns, rows] = [0, 1]
+                .map(|a| index[a].saturating_sub(reach)..self.shape()[a].min(index[a] + reach + 1));
             return rows.flat_map(|row| columns.clone().map(move |column| [column, row])).collect();
         }
         let line = |index, axis| {
             let way = move |end| {
-                let all = std::iter::successors(Some((index, (axis, end))), |&(at, side)| self.next_node(at, side));
+                let all = std::iter::successors(Some((index, (axis, end))), |&(at, side)| {
+                    self.next_node(at, side)
+                });
                 all.take(reach + 1).skip(end as usize)
             };
             way(End::Low).chain(way(End::High))
         };
-        let across = |(index, (axis, _)): ([usize; 2], Side)| line(index, [Axis::Y, Axis::X][axis as usize]);
+        let across =
+            |(index, (axis, _)): ([usize; 2], Side)| line(index, [Axis::Y, Axis::X][axis as usize]);
         let mut found = Vec::from_iter(line(index, Axis::X).flat_map(across).map(|it| it.0));
         found.sort_unstable_by_key(|&[column, row]| [row, column]);
         found.dedup();
@@ -152,7 +168,10 @@ impl Mesh {
         let faces = match (&self.unstructured, self.sides().get(boundary)) {
             (Some(all), _) => {
                 let faces = all.outer.get(boundary).into_iter().flatten();
-                Vec::from_iter(faces.map(|&(it, side)| Facing::new([0, it as usize], SIDES[usize::from(side)])))
+                Vec::from_iter(
+                    faces
+                        .map(|&(it, side)| Facing::new([0, it as usize], SIDES[usize::from(side)])),
+                )
             }
             (None, Some(&side @ (axis, end))) => {
                 let face = |along| {
@@ -166,16 +185,19 @@ impl Mesh {
         };
         let lines = 0..self.weights(Axis::Y).len();
         let nodes = faces.into_iter().flat_map(|face| lines.clone().map(move |line| (face, line)));
-        nodes.map(|(face, line)| (self.edge(face.cell, face.side, line), self.node_on(face, line))).collect()
+        nodes
+            .map(|(face, line)| (self.edge(face.cell, face.side, line), self.node_on(face, line)))
+            .collect()
     }
 
     /// The node at which a line of an element meets a boundary, at time zero.
     #[inline]
     pub fn edge(&self, cell: [usize; 2], side @ (axis, end): (Axis, End), line: usize) -> Edge {
-        let (boundary, face) = match self.unstructured.as_ref().map(|it| it.joints[cell[1]][number_of(side)]) {
-            Some(Joint::Outer { boundary, face }) => (boundary as usize, face as usize),
-            _ => (number_of(side), cell[1 - axis as usize]),
-        };
+        let (boundary, face) =
+            match self.unstructured.as_ref().map(|it| it.joints[cell[1]][number_of(side)]) {
+                Some(Joint::Outer { boundary, face }) => (boundary as usize, face as usize),
+                _ => (number_of(side), cell[1 - axis as usize]),
+            };
         Edge { boundary, ..Edge::new(axis, end, face * self.weights(Axis::Y).len() + line, 0.0) }
     }
 }

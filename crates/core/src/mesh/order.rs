@@ -85,7 +85,8 @@ impl Order {
     pub fn unstructured(counts: [usize; 2], all: &Unstructured, partition: &Partition) -> Self {
         let mut order = Self::empty(counts, [1, all.levels.len()], partition, 1);
         let tiles = all.tiles.windows(2).filter(|ends| partition.holds(partition.rank, ends[0]));
-        let (own, halo): (Vec<_>, Vec<_>) = tiles.partition(|ends| order.own_rows.contains(&ends[0]));
+        let (own, halo): (Vec<_>, Vec<_>) =
+            tiles.partition(|ends| order.own_rows.contains(&ends[0]));
         let numbers = Vec::from_iter(0..own.len());
         order.tile_rows = numbers.chunks(all.tiles_in_row()).map(Vec::from).collect();
         for ends in own.into_iter().chain(halo) {
@@ -102,7 +103,19 @@ impl Order {
         }
         let own_rows = partition.own_rows(partition.rank);
         let (elements, tiles, tile_at, level_at, tile_rows) = Default::default();
-        Self { counts, cells, own_rows, height, elements, tiles, tile_at, level_at, tile_rows, rows, positions }
+        Self {
+            counts,
+            cells,
+            own_rows,
+            height,
+            elements,
+            tiles,
+            tile_at,
+            level_at,
+            tile_rows,
+            rows,
+            positions,
+        }
     }
 
     fn add_tile(&mut self, cells: impl IntoIterator<Item = [usize; 2]>, level: u8) {

@@ -26,7 +26,12 @@ impl Partition {
     }
 
     /// Gives each of `count` ranks about the same sum of the `work` of the rows. The first always has some.
-    pub fn by_work(work: &[f64], elements: Option<&Unstructured>, rank: usize, count: usize) -> Self {
+    pub fn by_work(
+        work: &[f64],
+        elements: Option<&Unstructured>,
+        rank: usize,
+        count: usize,
+    ) -> Self {
         let mut starts = match elements {
             Some(all) => Vec::from_iter(all.tiles.iter().copied().step_by(all.tiles_in_row())),
             None => Vec::from_iter((0..work.len()).step_by(TILE_ROWS)),
@@ -36,7 +41,8 @@ impl Partition {
         let of_tiles = Vec::from_iter(starts.windows(2).map(|it| work[it[0]..it[1]].iter().sum()));
         let cuts = even_cuts(&of_tiles, count).enumerate();
         let cuts = Vec::from_iter(cuts.map(|(rank, cut)| starts[cut.max(rank.min(1))]));
-        let held = |all: &Unstructured| cuts.windows(2).map(|it| all.with_halo(it[0]..it[1])).collect();
+        let held =
+            |all: &Unstructured| cuts.windows(2).map(|it| all.with_halo(it[0]..it[1])).collect();
         Self { held: elements.filter(|_| count > 1).map(held), cuts, rank }
     }
 
@@ -44,7 +50,10 @@ impl Partition {
     pub fn halo(&self, owner: usize, rank: usize) -> impl Iterator<Item = usize> {
         let own = self.own_rows(owner);
         let runs = self.held.as_ref().map_or(vec![own.clone()], |held| held[rank].clone());
-        runs.into_iter().filter(move |run| own.contains(&run.start)).flatten().filter(move |&it| self.holds(rank, it))
+        runs.into_iter()
+            .filter(move |run| own.contains(&run.start))
+            .flatten()
+            .filter(move |&it| self.holds(rank, it))
     }
 
     pub fn own_rows(&self, rank: usize) -> Range<usize> {

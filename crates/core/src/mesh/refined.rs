@@ -26,7 +26,8 @@ impl Mesh {
     /// of a block stay as they are, the mesh is a [block](Mesh::is_block).
     pub fn refined(coarse: Coarse, rules: &Refinement, degree: usize) -> Result<Self, MeshError> {
         let basis = Basis::new(degree)?;
-        let most = rules.most_elements.unwrap_or(usize::MAX).min(MAX_MESH_NODES / (degree + 1).pow(2));
+        let most =
+            rules.most_elements.unwrap_or(usize::MAX).min(MAX_MESH_NODES / (degree + 1).pow(2));
         // This checks the ranges.
         let block = |cells| match coarse {
             Coarse::Rectangle([x, y], _) => Self::rectangle(x, y, cells, degree),
@@ -46,7 +47,10 @@ impl Mesh {
         let (leaves, tiles) = forest.number();
         let mut elements = Unstructured {
             levels: leaves.iter().map(|it| (it.level - rules.halvings) as u8).collect(),
-            joints: leaves.iter().map(|&it| [0, 1, 2, 3].map(|side| forest.joint(it, side))).collect(),
+            joints: leaves
+                .iter()
+                .map(|&it| [0, 1, 2, 3].map(|side| forest.joint(it, side)))
+                .collect(),
             tiles,
             ..Unstructured::default()
         };
@@ -57,13 +61,15 @@ impl Mesh {
 
         if let Coarse::Rectangle(ranges, _) | Coarse::Sphere(ranges, ..) = coarse {
             elements.cells = cells.unwrap_or([1; 2]);
-            elements.widths = [0, 1].map(|a| (ranges[a][1] - ranges[a][0]) / elements.cells[a] as f64);
+            elements.widths =
+                [0, 1].map(|a| (ranges[a][1] - ranges[a][0]) / elements.cells[a] as f64);
             let place = |leaf: &Quadrant| {
                 let first = roots.cell(leaf.root)?.map(|it| (it as u64) << leaf.level);
                 let [i, j] = [0, 1].map(|a| u32::try_from(first[a] + u64::from(leaf.at[a])).ok());
                 Some([i?, j?])
             };
-            elements.places = leaves.iter().map(place).collect::<Option<_>>().ok_or(MeshError::TooLarge)?;
+            elements.places =
+                leaves.iter().map(place).collect::<Option<_>>().ok_or(MeshError::TooLarge)?;
             mesh.take_elements(elements);
             if let Coarse::Sphere(.., radius) = coarse {
                 mesh.lay_on_sphere(radius);
@@ -74,7 +80,7 @@ impl Mesh {
         unite_faces(&elements, degree + 1, &mut nodes);
         let mesh = mesh.curved(elements, nodes, offsets)?;
         if cells.is_none() {
-            mesh.check_for_cracks(&leaves, &roots)?;
+            mesh.check_for_cracks()?;
         }
         Ok(mesh)
     }
@@ -88,7 +94,8 @@ impl Mesh {
         if count == 0 || count * mesh.node_count() != nodes.len() {
             return Err(MeshError::Empty);
         }
-        let own = |element| [0, 1, 2, 3].map(|side| Joint::Same { element, side, is_reversed: false });
+        let own =
+            |element| [0, 1, 2, 3].map(|side| Joint::Same { element, side, is_reversed: false });
         let elements = Unstructured {
             levels: vec![0; count],
             joints: (0..count as u32).map(own).collect(),
@@ -105,7 +112,8 @@ impl Mesh {
         nodes: Vec<[f64; 2]>,
         offsets: Vec<[f64; 2]>,
     ) -> Result<Self, MeshError> {
-        let (n, count, bounds) = (self.basis.nodes().len(), elements.levels.len(), hull(nodes.iter().copied()));
+        let (n, count, bounds) =
+            (self.basis.nodes().len(), elements.levels.len(), hull(nodes.iter().copied()));
         let folded = |place| MeshError::Folded { fractions: [0.5; 2], place };
         if let Some(&place) = nodes.iter().find(|[x, y]| !(x + y).is_finite()) {
             return Err(folded(place));
@@ -125,7 +133,8 @@ impl Mesh {
         let sign = jacobians(0).map(|it| it.1).sum::<f64>().signum();
         for element in 0..count {
             let all = Vec::from_iter(jacobians(element));
-            let least = LEAST_JACOBIAN * all.iter().map(|it| it.1.abs()).sum::<f64>() / all.len() as f64;
+            let least =
+                LEAST_JACOBIAN * all.iter().map(|it| it.1.abs()).sum::<f64>() / all.len() as f64;
             if let Some(&(index, _)) = all.iter().find(|it| it.1.is_nan() || sign * it.1 <= least) {
                 return Err(folded(curved.node(index)));
             }
@@ -135,16 +144,12 @@ impl Mesh {
     }
 
     /// Refuses a side on no curve that touches another element, since it would act as a wall within the water.
-    fn check_for_cracks(&self, leaves: &[Quadrant], roots: &Roots) -> Result<(), MeshError> {
-        let outer = self.unstructured.iter().flat_map(|it| &it.outer[OUTLINE]);
-        for (element, side) in outer.map(|&(element, side)| (element as usize, side as usize)) {
-            let ((axis, end), mut fractions) = (SIDES[side], [0.4; 2]);
-            let (leaf, own) = (leaves[element], self.element([0, element]));
+    fn check_for_cracks(&self) -> Result<(), MeshError> {
+        for &(element, side) in self.unstructured.iter().flat_map(|it| &it.outer[0]) {
+            let ((axis, end), mut fractions) = (SIDES[usize::from(side)], [0.4; 2]);
             fractions[axis as usize] = 0.5 + end.outward() * (0.5 + CRACK);
-            let place = own.place_at(fractions);
-            let is_on_root = leaf.at[axis as usize] == end as u32 * ((1 << leaf.level) - 1);
-            let is_edge = is_on_root && roots.across(leaf.root, side).is_err();
-            if is_edge && self.locate(place, 0.0).is_some() {
+            let place = self.element([0, element as usize]).place_at(fractions);
+            if self.locate(place, SAME_PLACE).is_some() {
                 return Err(MeshError::Crack { place });
             }
         }
@@ -153,20 +158,32 @@ impl Mesh {
 }
 
 /// The one side of a periodic block must be the other, moved without turning.
-fn check_periodic_sides(roots: &Roots, periodic: [bool; 2], basis: &Basis) -> Result<(), MeshError> {
+fn check_periodic_sides(
+    roots: &Roots,
+    periodic: [bool; 2],
+    basis: &Basis,
+) -> Result<(), MeshError> {
     match roots.coarse {
         Coarse::Sphere([[west, _], [south, north]], ..) if periodic[1] && south != -north => {
             Err(MeshError::Periodic { place: [west, south] })
         }
         Coarse::Mapped(map, cells) => (0..2).filter(|&a| periodic[a]).try_for_each(|a| {
             let side = |end: f64, along: f64| map(if a == 0 { [end, along] } else { [along, end] });
-            let nodes = (0..cells[1 - a]).flat_map(|cell| basis.nodes().iter().map(move |it| cell as f64 + it));
-            let places = Vec::from_iter(nodes.map(|it| [0.0, 1.0].map(|end| side(end, it / cells[1 - a] as f64))));
+            let nodes = (0..cells[1 - a])
+                .flat_map(|cell| basis.nodes().iter().map(move |it| cell as f64 + it));
+            let places = Vec::from_iter(
+                nodes.map(|it| [0.0, 1.0].map(|end| side(end, it / cells[1 - a] as f64))),
+            );
             let differs = |[[low, high], [next_low, next_high]]: &&[[[f64; 2]; 2]; 2]| {
-                let [way, other] = [[low, next_low], [high, next_high]].map(|[p, q]| [q[0] - p[0], q[1] - p[1]]);
-                libm::hypot(way[0] - other[0], way[1] - other[1]) > SAME_PLACE * libm::hypot(way[0], way[1])
+                let [way, other] =
+                    [[low, next_low], [high, next_high]].map(|[p, q]| [q[0] - p[0], q[1] - p[1]]);
+                libm::hypot(way[0] - other[0], way[1] - other[1])
+                    > SAME_PLACE * libm::hypot(way[0], way[1])
             };
-            places.array_windows().find(differs).map_or(Ok(()), |it| Err(MeshError::Periodic { place: it[0][0] }))
+            places
+                .array_windows()
+                .find(differs)
+                .map_or(Ok(()), |it| Err(MeshError::Periodic { place: it[0][0] }))
         }),
         _ => Ok(()),
     }
@@ -184,9 +201,12 @@ fn nodes_of(
     let [mut nodes, mut offsets] = [(); 2].map(|()| Vec::with_capacity(leaves.len() * n * n));
     for kin in leaves.chunk_by(|a, b| a.ancestor(first_level) == b.ancestor(first_level)) {
         let ancestor = kin[0].ancestor(first_level);
-        let place = |k: usize| roots.place(ancestor.root, ancestor.in_root([unit[k % n], unit[k / n]]));
+        let place =
+            |k: usize| roots.place(ancestor.root, ancestor.in_root([unit[k % n], unit[k / n]]));
         let [origin, first] = place(0);
-        let known = Vec::from_iter((0..n * n).map(|k| place(k)[1]).map(|[x, y]| [x - first[0], y - first[1]]));
+        let known = Vec::from_iter(
+            (0..n * n).map(|k| place(k)[1]).map(|[x, y]| [x - first[0], y - first[1]]),
+        );
         for leaf in kin {
             let level = leaf.level - first_level;
             let within = Quadrant { level, at: leaf.at.map(|it| it % (1 << level)), ..*leaf };
@@ -221,7 +241,11 @@ fn unite_faces(elements: &Unstructured, n: usize, nodes: &mut [[f64; 2]]) {
             };
             let length = distance(nodes[node(own, own_side, 0)], nodes[node(own, own_side, n - 1)]);
             for line in 0..n {
-                let facing = node(element as usize, side.into(), if is_reversed { n - 1 - line } else { line });
+                let facing = node(
+                    element as usize,
+                    side.into(),
+                    if is_reversed { n - 1 - line } else { line },
+                );
                 let (here, there) = (nodes[node(own, own_side, line)], nodes[facing]);
                 // The two sides of a periodic face stay apart.
                 if there < here && distance(here, there) < SAME_PLACE * length {

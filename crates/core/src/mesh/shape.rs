@@ -202,7 +202,8 @@ impl Mesh {
             let node = site.index[axis as usize] % self.weights(axis).len();
             let inward = f64::from(i8::from(node == 0) - i8::from(node == self.basis.degree()));
             let tangent = curved.tangent(axis as usize, site.index);
-            let size = self.spans.iter().flat_map(|it| it.ends).fold(0.0, |size, it| it.abs().max(size));
+            let size =
+                self.spans.iter().flat_map(|it| it.ends).fold(0.0, |size, it| it.abs().max(size));
             let hair = 1e-9 + 64.0 * f64::EPSILON * size / libm::hypot(tangent[0], tangent[1]);
             site.inside = [0, 1].map(|d| site.inside[d] + inward * hair * tangent[d]);
         }

@@ -16,7 +16,8 @@ impl Mesh {
     /// positive, and the same on all ranks.
     pub fn shared_by_work(self, ranks: Ranks, work: impl Fn(usize) -> f64) -> Self {
         let work = Vec::from_iter((0..self.cells(Axis::Y)).map(work));
-        let partition = Partition::by_work(&work, self.unstructured.as_deref(), ranks.rank(), ranks.count());
+        let partition =
+            Partition::by_work(&work, self.unstructured.as_deref(), ranks.rank(), ranks.count());
         Self { ranks, partition, order: Default::default(), ..self }
     }
 

@@ -11,11 +11,25 @@ const TILE_ROWS: usize = 512;
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Joint {
     /// With its place among the faces of that boundary.
-    Outer { boundary: u32, face: u32 },
-    Same { element: u32, side: u8, is_reversed: bool },
-    Coarser { element: u32, side: u8 },
+    Outer {
+        boundary: u32,
+        face: u32,
+    },
+    Same {
+        element: u32,
+        side: u8,
+        is_reversed: bool,
+    },
+    Coarser {
+        element: u32,
+        side: u8,
+    },
     /// In the order of this element's lines.
-    Finer { elements: [u32; 2], side: u8, is_reversed: bool },
+    Finer {
+        elements: [u32; 2],
+        side: u8,
+        is_reversed: bool,
+    },
 }
 
 #[derive(Debug, Default)]
@@ -55,13 +69,16 @@ impl Unstructured {
 
     /// The tiles that hold the `own` elements, or any that a step of theirs depends on; each as its elements.
     pub fn with_halo(&self, own: Range<usize>) -> Vec<Range<usize>> {
-        let (mut is_held, mut front) = (vec![false; self.levels.len()], Vec::from_iter(own.clone()));
+        let (mut is_held, mut front) =
+            (vec![false; self.levels.len()], Vec::from_iter(own.clone()));
         is_held[own].fill(true);
         for _ in 0..MAX_STAGES {
             let joints = front.iter().flat_map(|&element| self.joints[element]);
             let beside = joints.flat_map(|joint| match joint {
                 Joint::Outer { .. } => [None; 2],
-                Joint::Same { element, .. } | Joint::Coarser { element, .. } => [Some(element), None],
+                Joint::Same { element, .. } | Joint::Coarser { element, .. } => {
+                    [Some(element), None]
+                }
                 Joint::Finer { elements, .. } => elements.map(Some),
             });
             let beside = beside.flatten().map(|element| element as usize);

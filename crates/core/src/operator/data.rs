@@ -8,8 +8,8 @@ use crate::mesh::faces::Faces;
 use crate::schedule::outputs::Level;
 use crate::stage::Fluctuation;
 use crate::{
-    AddedTerms, Batch, BoundaryConditions, HangingFlux, HangingNode, HyperbolicLaw, Lanes, Mesh, Model, Nodal, Node,
-    Quadrature, Settings, SimdLevel, Sources, Stabiliser, StageTime, Subgrid,
+    AddedTerms, Batch, BoundaryConditions, HangingFlux, HangingNode, HyperbolicLaw, Lanes, Mesh,
+    Model, Nodal, Node, Quadrature, Settings, SimdLevel, Sources, Stabiliser, StageTime, Subgrid,
 };
 
 /// A model on a mesh: everything that a step reads and does not change.
@@ -130,7 +130,10 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
         let kept = self.model.stabiliser().map(|stabiliser| stabiliser.room(zero));
         let node = HangingNode::new(Node { state: zeros, fields: [zero; F] }, [zero; 2]);
         Scratch {
-            hanging: (vec![node; 3 * layout.lines], vec![HangingFlux::none(zero); 3 * layout.lines]),
+            hanging: (
+                vec![node; 3 * layout.lines],
+                vec![HangingFlux::none(zero); 3 * layout.lines],
+            ),
             faces: vec![Fluctuation { fluctuation: zeros, central: zeros }; ends],
             at_faces: kept.map_or(Vec::new(), |(_, at_face)| vec![at_face; ends]),
             outflow: None,

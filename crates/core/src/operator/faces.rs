@@ -128,7 +128,8 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
                 }
             }
             for s in 0..if hanging == 0 { 0 } else { 2 } {
-                sides[s].state = select_lanes(hanging, scratch.hanging.1[line].states[s], sides[s].state);
+                sides[s].state =
+                    select_lanes(hanging, scratch.hanging.1[line].states[s], sides[s].state);
                 sides[s].fields = select_lanes(hanging, inside.fields, sides[s].fields);
             }
             let [left, right] = &sides;
@@ -153,14 +154,13 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
                 central = frame.carry(vector, central);
             }
             for v in 0..V {
+                found.fluctuation[v] = fluctuation[v];
                 central[v] = central[v] * end.outward();
             }
             if hanging != 0 {
-                fluctuation = select_lanes(hanging, scratch.hanging.1[line].fluctuation, fluctuation);
+                found.fluctuation =
+                    select_lanes(hanging, scratch.hanging.1[line].fluctuation, fluctuation);
                 central = select_lanes(hanging, scratch.hanging.1[line].central, central);
-            }
-            for v in 0..V {
-                found.fluctuation[v] = fluctuation[v];
             }
             if self.is_tensor() {
                 // A curved wall's normal is out by a top mode, and unfiltered dissipation would push a smooth
@@ -183,7 +183,11 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
     ) {
         for link in self.faces.links(batch.number, side) {
             let Some(((axis, end), is_reversed)) = link.facing else { continue };
-            let k = batch.end_index(axis, if is_reversed { batch.counts[1] - 1 - line } else { line }, end);
+            let k = batch.end_index(
+                axis,
+                if is_reversed { batch.counts[1] - 1 - line } else { line },
+                end,
+            );
             let (zero, order) = (batch.zero(), self.faces.permutation(link.permutation));
             let (is_linked, other) = (lane_mask(zero, link.lanes), link.batch as usize);
             let there = load(zero, entries::<T, V>(others.states(other)), k);

@@ -23,12 +23,14 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
         let Some(part) = self.model.hanging_faces() else { return };
         let (fields, normals) = (entries::<T, F>(&faces.fields), entries::<T, 2>(&faces.normals));
         for (number, node) in nodes.iter_mut().enumerate() {
-            (node.node.fields, node.normal) = (load(zero, fields, number), load(zero, normals, number));
+            (node.node.fields, node.normal) =
+                (load(zero, fields, number), load(zero, normals, number));
         }
         for (element, nodes) in nodes.chunks_mut(n).enumerate() {
             let mut packs = [[T::Pack::default(); V]; crate::MAX_NODES];
             for (count, (lane, traces)) in faces.traces.iter().enumerate() {
-                let (trace, states) = (&traces[element], others.states(traces[element].batch as usize));
+                let (trace, states) =
+                    (&traces[element], others.states(traces[element].batch as usize));
                 for (packs, &k) in packs.iter_mut().zip(&trace.nodes[..n]) {
                     let values = &states[usize::from(k) * V * T::WIDTH + usize::from(trace.lane)..];
                     for v in 0..V {
@@ -53,7 +55,10 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
         for line in 0..n {
             let mut own = fluxes[line];
             for (element, order) in [(1, 0), (1, 1), (2, 0), (2, 1)] {
-                let (lanes, other) = (faces.roles[element][order], &fluxes[element * n + [line, n - 1 - line][order]]);
+                let (lanes, other) = (
+                    faces.roles[element][order],
+                    &fluxes[element * n + [line, n - 1 - line][order]],
+                );
                 if lanes != 0 {
                     own.fluctuation = select_lanes(lanes, other.fluctuation, own.fluctuation);
                     own.central = select_lanes(lanes, other.central, own.central);
@@ -63,7 +68,8 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
                 }
             }
             for v in 0..V {
-                (own.fluctuation[v], own.central[v]) = (own.fluctuation[v] * sign, own.central[v] * sign);
+                (own.fluctuation[v], own.central[v]) =
+                    (own.fluctuation[v] * sign, own.central[v] * sign);
                 let [coarse, fine] = [own.states[0][v], own.states[1][v]];
                 own.states[0][v] = T::select(is_turned, fine, coarse);
                 own.states[1][v] = T::select(is_turned, coarse, fine);

@@ -106,10 +106,7 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
             along_y.fill([T::Pack::default(); V]);
             lines[1].apply_to_all(Axis::Y, terms, faces, along_y);
             let adaptive = self.quadrature == Quadrature::AdaptiveTensor;
-            outlined!(
-                *zero,
-                Join { operators: lines, faces, adaptive, along_y, rates }.run(*zero)
-            );
+            outlined!(*zero, Join { operators: lines, faces, adaptive, along_y, rates }.run(*zero));
         } else if self.geometry.layout.lines > 1 {
             lines[1].apply_to_all(Axis::Y, terms, faces, rates);
         }

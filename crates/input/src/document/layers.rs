@@ -27,9 +27,10 @@ const EQUILIBRIUM_RIVALS: &[(&str, &[&str])] = &[
     ("surface", &["energy", "depth"]),
 ];
 const DOMAIN_RIVALS: &[(&str, &[&str])] = &[
-    ("map", &["x", "y", "lon", "lat"]),
-    ("lon", &["x", "y", "map"]),
-    ("x", &["map", "lon", "lat"]),
+    ("map", &["x", "y", "lon", "lat", "mesh"]),
+    ("lon", &["x", "y", "map", "mesh"]),
+    ("x", &["map", "lon", "lat", "mesh"]),
+    ("mesh", &["x", "y", "map", "lon", "lat", "cells"]),
 ];
 
 impl Node {
@@ -78,7 +79,7 @@ fn displacement(table: &str, base: &Node, over: &Node) -> impl Fn(&str) -> bool 
     let word = |node: &Node, key| node.get(key).and_then(Node::as_str).map(str::to_lowercase);
     let file = |node: &Node| ["file", "data"].map(|key| node.get(key).map(Node::to_json));
     let has_file = |node: &Node| node.get("file").or(node.get("data")).is_some();
-    let is_side = matches!(table, "left" | "right" | "bottom" | "top" | "all");
+    let is_side = matches!(table, "left" | "right" | "bottom" | "top" | "all" | "outline");
     let has_kind = is_side && base.get("kind").is_some();
 
     let new_kind =

@@ -17,15 +17,15 @@ fn holds_zero([low, high]: Bounds) -> bool {
 
 impl Tape {
     /// Over the box between two corners. Each is taken a hair inside its element.
-    pub fn bounds(&self, corners: [&Point<f64>; 2]) -> Bounds {
-        self.with_bounds(corners, |bounds| bounds[bounds.len() - 1])
+    pub fn bounds(&self, corners: [&Point<f64>; 2], extras: &[Bounds]) -> Bounds {
+        self.with_bounds(corners, extras, |bounds| bounds[bounds.len() - 1])
     }
 
     /// Whether the value may jump within such a box.
     pub fn may_jump_within(&self, corners: [&Point<f64>; 2]) -> bool {
         let varies = |[low, high]: Bounds| low < high;
         let is_flat = |n: usize| self.fields.0.get(n).is_some_and(|it| it.is_piecewise_flat());
-        self.with_bounds(corners, |bounds| {
+        self.with_bounds(corners, &[], |bounds| {
             let jumps = |(step, &own): (&Step, &Bounds)| match step.operation {
                 Operation::Decision(_) => varies(own),
                 Operation::Field(n) => is_flat(n) && varies(own),
@@ -36,7 +36,12 @@ impl Tape {
     }
 
     /// Lends the bounds of every step.
-    fn with_bounds<R>(&self, corners: [&Point<f64>; 2], read: impl FnOnce(&[Bounds]) -> R) -> R {
+    fn with_bounds<R>(
+        &self,
+        corners: [&Point<f64>; 2],
+        extras: &[Bounds],
+        read: impl FnOnce(&[Bounds]) -> R,
+    ) -> R {
         let span = |of: fn(&Point<f64>) -> f64| hull(corners.map(of));
         with_slots(self.steps.len(), ANYTHING, |bounds| {
             for (n, step) in self.steps.iter().enumerate() {
@@ -49,6 +54,7 @@ impl Tape {
                     Operation::Field(n) => self.fields.0.get(n).map_or(ANYTHING, |field| {
                         field.bounds([span(|point| point.inside[0]), span(|point| point.inside[1])])
                     }),
+                    Operation::Extra(n) => extras.get(n).map_or(ANYTHING, |&it| hull(it)),
                     Operation::Unary(function) => unary(function, a),
                     Operation::Binary(operator) => binary(operator, a, b),
                     Operation::Decision(test) => decision(test, a, b),

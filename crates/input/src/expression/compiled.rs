@@ -84,7 +84,12 @@ impl Expression {
 
     /// What the value can be anywhere in the box between two corners. The bounds may be too wide.
     pub fn bounds(&self, corners: [&Point<f64>; 2]) -> Bounds {
-        self.tape.bounds(corners)
+        self.bounds_with(corners, &[])
+    }
+
+    /// The same, where its extras have these bounds.
+    pub fn bounds_with(&self, corners: [&Point<f64>; 2], extras: &[Bounds]) -> Bounds {
+        self.tape.bounds(corners, extras)
     }
 
     /// The exact derivatives by x and by y.

@@ -15,7 +15,9 @@ use crate::tuning::{FREE_FROUDE, FREE_SPEED};
 impl Side {
     /// Sets the entry loss of each node of a held level for the next step.
     pub fn set_entry_losses(&mut self, equations: &Equations) {
-        let inwards = |Edge { axis, end, .. }, state| -end.outward() * equations.velocity(turned(axis, state))[0];
+        let inwards = |Edge { axis, end, .. }, state| {
+            -end.outward() * equations.velocity(turned(axis, state))[0]
+        };
         for part in 0..self.parts.len() {
             if !matches!(self.parts[part], Boundary::Level(_)) {
                 continue;
@@ -32,8 +34,10 @@ impl Side {
                 let state = node.enter(state);
                 let least = FREE_FROUDE * (equations.physics.gravity * state[0].max(0.0)).sqrt();
                 // A current that the case starts with is meant.
-                let (speed, free) =
-                    (inwards(node.edge, state), even.max(least).max(FREE_SPEED * inwards(node.edge, node.initial)));
+                let (speed, free) = (
+                    inwards(node.edge, state),
+                    even.max(least).max(FREE_SPEED * inwards(node.edge, node.initial)),
+                );
                 node.entry_loss =
                     if speed > free { 1.0 - (free / speed) * (free / speed) } else { 0.0 };
             }

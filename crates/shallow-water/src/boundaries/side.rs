@@ -107,7 +107,8 @@ impl Side {
         initial: &[[f64; 3]],
         (mesh, fields): (&Mesh, &Nodal<FIELDS>),
     ) -> Result<Self, Error> {
-        let (edges, weights, degree) = (mesh.edges(number), mesh.weights(Axis::Y), mesh.basis().degree());
+        let (edges, weights, degree) =
+            (mesh.edges(number), mesh.weights(Axis::Y), mesh.basis().degree());
         // The fields on the side, and at the far end of its elements.
         let (mut outer, mut inner) = (Vec::new(), Vec::new());
         for (numbers, depth) in [(&mut outer, 0), (&mut inner, degree)] {
@@ -117,7 +118,10 @@ impl Side {
             };
             mesh.collect(fields, edges.iter().map(index), numbers)?;
         }
-        let node = |(&(edge @ Edge { axis, end, along, .. }, index), &initial): (&(Edge, _), &[f64; 3])| {
+        let node = |(&(edge @ Edge { axis, end, along, .. }, index), &initial): (
+            &(Edge, _),
+            &[f64; 3],
+        )| {
             let (a, site, fields) = (axis as usize, mesh.site(index), outer.as_chunks().0[along]);
             let (frame, width) = (mesh.frame(axis, site.index), mesh.width_at(axis, site.index));
             let length = weights[along % weights.len()]
@@ -166,8 +170,10 @@ impl Side {
     pub fn take_tables(&mut self, mesh: &Mesh, tables: &Tables) -> Result<(), Abandoned> {
         let of_node = |(along, node): (usize, &SideNode)| {
             let index = Some(node.site.index).filter(|it| mesh.own_rows().contains(&it[1]))?;
-            let (volume, section) =
-                (tables.volume(mesh, index)?, tables.section(mesh, index, (node.edge.axis, node.edge.end))?);
+            let (volume, section) = (
+                tables.volume(mesh, index)?,
+                tables.section(mesh, index, (node.edge.axis, node.edge.end))?,
+            );
             Some((along, volume.numbers(), section.numbers()))
         };
         let own = Vec::from_iter(self.nodes.iter().enumerate().filter_map(of_node));

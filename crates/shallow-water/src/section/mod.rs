@@ -6,7 +6,9 @@
 
 mod chords;
 
-use gfq_core::{Axis, Basis, Beyond, End, Facing, HangingFlux, HyperbolicLaw, MAX_NODES, Mesh, Node};
+use gfq_core::{
+    Axis, Basis, Beyond, End, Facing, HangingFlux, HyperbolicLaw, MAX_NODES, Mesh, Node,
+};
 
 use self::chords::{Chords, chords};
 use crate::boundaries::side::lattice_index;
@@ -71,7 +73,8 @@ impl Simulation {
     pub fn discharge_through(&self, from: [f64; 2], to: [f64; 2]) -> f64 {
         let rule = &Basis::new(MAX_NODES - 1).expect("the highest degree has a basis");
         let chords = chords(self.mesh(), from, to);
-        chords.iter().map(|it| it.weight * self.through(it, rule)).sum::<f64>() * self.mesh().handedness()
+        chords.iter().map(|it| it.weight * self.through(it, rule)).sum::<f64>()
+            * self.mesh().handedness()
     }
 
     /// The elements that [`Simulation::discharge_through`] may read, each as its column and row.
@@ -79,8 +82,11 @@ impl Simulation {
         let mut elements = Vec::from_iter(chords(self.mesh(), from, to).iter().map(|it| it.cell));
         // It reads the faces of their neighbours.
         for _ in 0..2 {
-            let sides = elements.iter().flat_map(|&cell| self.mesh().sides().iter().map(move |&side| (cell, side)));
-            let beside = Vec::from_iter(sides.flat_map(|(cell, side)| self.beyond(cell, side).others()));
+            let sides = elements
+                .iter()
+                .flat_map(|&cell| self.mesh().sides().iter().map(move |&side| (cell, side)));
+            let beside =
+                Vec::from_iter(sides.flat_map(|(cell, side)| self.beyond(cell, side).others()));
             elements.extend(beside.iter().map(|it| it.cell));
             elements.sort_unstable();
             elements.dedup();
@@ -89,7 +95,9 @@ impl Simulation {
     }
 
     fn beyond(&self, cell: [usize; 2], side: (Axis, End)) -> Beyond {
-        let is_periodic = |a: usize| matches!(self.integrator.model().sides.all[2 * a].parts[0], Boundary::Periodic);
+        let is_periodic = |a: usize| {
+            matches!(self.integrator.model().sides.all[2 * a].parts[0], Boundary::Periodic)
+        };
         self.mesh().beyond(cell, side, [0, 1].map(is_periodic))
     }
 
@@ -103,12 +111,17 @@ impl Simulation {
         }));
         let discharge = |fractions: [f64; 2]| {
             let [along_x, along_y] = [0, 1].map(|a| {
-                let weight = |k| if counts[a] > 1 { mesh.basis().lagrange(k, fractions[a]) } else { 1.0 };
+                let weight =
+                    |k| if counts[a] > 1 { mesh.basis().lagrange(k, fractions[a]) } else { 1.0 };
                 Vec::from_iter((0..counts[a]).map(weight))
             });
-            let (weights, of_faces) = (along_y.iter().flat_map(|b| along_x.iter().map(move |a| a * b)), faces.at(fractions));
+            let (weights, of_faces) = (
+                along_y.iter().flat_map(|b| along_x.iter().map(move |a| a * b)),
+                faces.at(fractions),
+            );
             [0, 1].map(|a| {
-                let smooth: f64 = weights.clone().zip(&nodal).map(|(weight, value)| weight * value[a]).sum();
+                let smooth: f64 =
+                    weights.clone().zip(&nodal).map(|(weight, value)| weight * value[a]).sum();
                 smooth + faces.blending * (of_faces[a] - smooth)
             })
         };
@@ -129,7 +142,8 @@ impl Simulation {
     fn face_fluxes(&self, cell: [usize; 2]) -> [Vec<[f64; 2]>; 2] {
         let mut fluxes = [Vec::new(), Vec::new()];
         for &axis in self.mesh().axes() {
-            let [low, high] = [End::Low, End::High].map(|end| self.side_fluxes(Facing::new(cell, (axis, end))));
+            let [low, high] =
+                [End::Low, End::High].map(|end| self.side_fluxes(Facing::new(cell, (axis, end))));
             fluxes[axis as usize] = low.into_iter().zip(high).map(Into::into).collect();
         }
         fluxes
@@ -181,7 +195,10 @@ impl Simulation {
             mesh.beyond(cell, side, [false; 2]).others().map(move |it| (side.0 as usize, it.cell))
         });
         let change = |(a, other): (usize, _)| {
-            widths[a] * (divergence(&self.face_fluxes(other), widths_of(other)) - divergence(&flow.fluxes, widths)).abs()
+            widths[a]
+                * (divergence(&self.face_fluxes(other), widths_of(other))
+                    - divergence(&flow.fluxes, widths))
+                .abs()
         };
         let imbalance = imbalance - neighbours.map(change).fold(0.0, f64::max) / 4.0;
         flow.blending = ramp(mismatch.min(largest) / largest, MISMATCH_RAMP)
@@ -196,7 +213,9 @@ impl Simulation {
             Beyond::Hanging(face, element) => return self.hanging_fluxes(face, element),
             beyond => beyond.others().next(),
         };
-        lines.map(|line| self.face_flux((own, line), beyond.map(|it| mesh.node_on(it, line)))).collect()
+        lines
+            .map(|line| self.face_flux((own, line), beyond.map(|it| mesh.node_on(it, line))))
+            .collect()
     }
 
     /// The same for one of the three elements of a hanging face.
@@ -234,7 +253,11 @@ impl Simulation {
         let Some(beyond) = beyond else {
             let edge = self.mesh().edge(facing.cell, side, line).at(self.time());
             let is_closed = model.sides.at(edge).kind(edge.along).is_closed();
-            return if is_closed { 0.0 } else { end.outward() * length * model.sides.mass_out(edge, &own) };
+            return if is_closed {
+                0.0
+            } else {
+                end.outward() * length * model.sides.mass_out(edge, &own)
+            };
         };
         let other = node(beyond);
         let [left, right] = if end == End::High { [&own, &other] } else { [&other, &own] };

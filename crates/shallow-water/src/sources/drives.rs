@@ -148,9 +148,13 @@ pub(super) struct Patch {
 }
 
 impl Patch {
-    pub fn new(Inflow { cover, flow }: Inflow, (mesh, simd): (&Mesh, SimdLevel)) -> Result<Self, Error> {
+    pub fn new(
+        Inflow { cover, flow }: Inflow,
+        (mesh, simd): (&Mesh, SimdLevel),
+    ) -> Result<Self, Error> {
         let is_on_mesh = cover.iter().all(|(index, _)| (0..2).all(|a| index[a] < mesh.shape()[a]));
-        let area = || cover.iter().map(|&(index, fraction)| mesh.site(index).weight * fraction).sum();
+        let area =
+            || cover.iter().map(|&(index, fraction)| mesh.site(index).weight * fraction).sum();
         let area: f64 = if is_on_mesh { area() } else { 0.0 };
         if !(area > 0.0 && area.is_finite()) {
             return Err(InvalidSetting::InflowCover.into());

@@ -58,7 +58,9 @@ fn sample_count(mesh: &Mesh, terrain: &dyn Terrain) -> impl Fn([usize; 2]) -> us
             match (mesh.is_block(), mesh.is_mapped()) {
                 (true, _) => across / mesh.cells(axis),
                 (false, false) => (across as f64 * element.width(axis) / whole) as usize,
-                (false, true) => (across as f64 * length(element.bounds()[axis as usize]) / whole) as usize,
+                (false, true) => {
+                    (across as f64 * length(element.bounds()[axis as usize]) / whole) as usize
+                }
             }
         };
         let least = SAMPLES_A_NODE * mesh.basis().nodes().len();
@@ -127,15 +129,23 @@ impl Relief {
 
     /// That of a lattice node, if need be a flat one whose bed the `fields` give.
     fn subcell_or_flat(&self, fields: &Nodal<FIELDS>, index: [usize; 2]) -> Subcell {
-        self.subcell(index).copied().unwrap_or_else(|| Subcell::flat([0.0; 2], fields.get(index)[BED]))
+        self.subcell(index)
+            .copied()
+            .unwrap_or_else(|| Subcell::flat([0.0; 2], fields.get(index)[BED]))
     }
 
     /// The subcell at which one of an element's lines meets a face.
-    pub(super) fn rim(&self, (mesh, fields): (&Mesh, &Nodal<FIELDS>), facing: Facing, line: usize) -> Rim {
+    pub(super) fn rim(
+        &self,
+        (mesh, fields): (&Mesh, &Nodal<FIELDS>),
+        facing: Facing,
+        line: usize,
+    ) -> Rim {
         let ((axis, end), index) = (facing.side, mesh.node_on(facing, line));
         let mut subcell = self.subcell_or_flat(fields, index);
         subcell.variation.rotate_left(axis as usize);
-        let face = (2 * axis as usize + end as usize) * self.record.lines + index[1 - axis as usize] % self.record.lines;
+        let face = (2 * axis as usize + end as usize) * self.record.lines
+            + index[1 - axis as usize] % self.record.lines;
         let flat = || {
             let sill = subcell.volume.lowest;
             vec![FaceSample { sill, share: 1.0, spot: (mesh.site(index).inside, sill) }]
@@ -166,19 +176,24 @@ impl Relief {
             self.shape(cell).or(self.shape(other.cell)).map(|_| [Facing::new(cell, side), other])
         };
         let has_sections = |cell| {
-            mesh.sides().iter().copied().any(|side| face(cell, side).is_some() || self.hanging_face(mesh, cell, side).is_some())
+            mesh.sides().iter().copied().any(|side| {
+                face(cell, side).is_some() || self.hanging_face(mesh, cell, side).is_some()
+            })
         };
         let has_record = |cell| self.is_unresolved(cell) || has_sections(cell);
         ElementData::new((mesh, simd), &self.blank(mesh), has_record, |cell, numbers| {
             for k in 0..nodes {
-                let Subcell { volume, hollow, .. } = self.subcell_or_flat(fields, record.index(cell, k));
+                let Subcell { volume, hollow, .. } =
+                    self.subcell_or_flat(fields, record.index(cell, k));
                 numbers[record.top(k)] = volume.top_and_mean()[0];
                 put(numbers, record.volume(k), volume.numbers());
                 put(numbers, record.hollow(k), hollow.numbers());
             }
             self.write_interfaces(mesh, cell, numbers);
             numbers[HAS_SECTIONS] = f64::from(has_sections(cell));
-            for both @ [own, other] in mesh.sides().iter().copied().filter_map(|side| face(cell, side)) {
+            for both @ [own, other] in
+                mesh.sides().iter().copied().filter_map(|side| face(cell, side))
+            {
                 let (axis, end) = own.side;
                 numbers[record.has_sections(axis, end)] = 1.0;
                 for line in 0..record.lines {
@@ -188,11 +203,22 @@ impl Relief {
                     let order = |it: Facing| (it.side.1 == End::Low, it.cell);
                     if order(other) < order(own) {
                         rims.reverse();
-                        rims.iter_mut().filter(|_| other.is_reversed).for_each(|it| it.samples.reverse());
+                        rims.iter_mut()
+                            .filter(|_| other.is_reversed)
+                            .for_each(|it| it.samples.reverse());
                     }
                     let sills = Rim::sills(&*self.terrain, rims.each_ref());
-                    let found = section(Axis::X, sills, rims.each_ref().map(|it| (&it.subcell, width)), width);
-                    put(numbers, record.section(axis, line, end as usize * record.n), found.numbers());
+                    let found = section(
+                        Axis::X,
+                        sills,
+                        rims.each_ref().map(|it| (&it.subcell, width)),
+                        width,
+                    );
+                    put(
+                        numbers,
+                        record.section(axis, line, end as usize * record.n),
+                        found.numbers(),
+                    );
                 }
             }
         })
@@ -206,8 +232,11 @@ impl Relief {
             blank[record.top(k)] = -FAR;
             put(&mut blank, record.volume(k), Volume::flat(0.0).numbers());
         }
-        for ((axis, end), line) in
-            mesh.sides().iter().copied().flat_map(|side| (0..record.lines).map(move |line| (side, line)))
+        for ((axis, end), line) in mesh
+            .sides()
+            .iter()
+            .copied()
+            .flat_map(|side| (0..record.lines).map(move |line| (side, line)))
         {
             put(&mut blank, record.beyond(axis, line, end), Volume::flat(0.0).numbers());
             (0..=record.n).for_each(|i| {

@@ -95,7 +95,11 @@ impl Element {
             {
                 let sill = |j: usize| {
                     let (k, crest) = samples.on_face(axis, end, j);
-                    FaceSample { sill: sills[k].max(crest), share: across.weights[j], spot: (samples.places[k], samples.heights[k]) }
+                    FaceSample {
+                        sill: sills[k].max(crest),
+                        share: across.weights[j],
+                        spot: (samples.places[k], samples.heights[k]),
+                    }
                 };
                 faces.push(line.clone().map(sill).collect());
             }

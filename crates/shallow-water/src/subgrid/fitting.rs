@@ -48,7 +48,11 @@ pub(super) fn volume(samples: Vec<[f64; 2]>) -> Volume<f64> {
 ///
 /// A wide opening into a narrow pool would fill that faster than a time step can follow. So the area grows at most
 /// [`SECTION_GROWTH`] times as fast as the lesser volume over that width, until it has caught up.
-pub(super) fn area(sills: Vec<[f64; 2]>, sides: [(&Volume<f64>, f64); 2], least: f64) -> Table<f64> {
+pub(super) fn area(
+    sills: Vec<[f64; 2]>,
+    sides: [(&Volume<f64>, f64); 2],
+    least: f64,
+) -> Table<f64> {
     let (exact, depths) = (wet_curve(sills), sides.map(|(volume, _)| volume.depths()));
     let steepest = |level: f64| {
         let [low, high] = [0, 1].map(|s| depths[s].slope(level) * sides[s].1);

@@ -32,15 +32,23 @@ pub(crate) fn overlaps(basis: &Basis) -> Vec<Overlap> {
     let (weights, n) = (basis.weights(), basis.weights().len());
     let stretch = |node: usize| {
         let (passed, width): (f64, _) = (weights[..node % n].iter().sum(), weights[node % n]);
-        if node < n { [passed, width] } else { [0.5 * ((node / n - 1) as f64 + passed), 0.5 * width] }
+        if node < n {
+            [passed, width]
+        } else {
+            [0.5 * ((node / n - 1) as f64 + passed), 0.5 * width]
+        }
     };
     let overlap = |nodes: [usize; 2]| {
         let both @ [[a, first], [b, second]] = nodes.map(stretch);
         let (start, length) = (a.max(b), (a + first).min(b + second) - a.max(b));
-        let (starts, shares) = (both.map(|[from, width]| (start - from) / width), both.map(|it| length / it[1]));
+        let (starts, shares) =
+            (both.map(|[from, width]| (start - from) / width), both.map(|it| length / it[1]));
         (length > SLIVER).then_some(Overlap { nodes, starts, shares })
     };
-    (0..n).flat_map(|coarse| (n..3 * n).map(move |fine| [coarse, fine])).filter_map(overlap).collect()
+    (0..n)
+        .flat_map(|coarse| (n..3 * n).map(move |fine| [coarse, fine]))
+        .filter_map(overlap)
+        .collect()
 }
 
 /// For each side of an element: one if it hangs and has tables, the [`Volume`] of each node, and the [`Section`] of each overlap.
@@ -108,41 +116,89 @@ fn side_number((axis, end): (Axis, End)) -> usize {
 }
 
 impl HangingTables {
-    pub fn new(relief: &Relief, (mesh, simd): (&Mesh, SimdLevel), fields: &gfq_core::Nodal<FIELDS>) -> Self {
+    pub fn new(
+        relief: &Relief,
+        (mesh, simd): (&Mesh, SimdLevel),
+        fields: &gfq_core::Nodal<FIELDS>,
+    ) -> Self {
         let (overlaps, n) = (overlaps(mesh.basis()), mesh.basis().nodes().len());
-        let numbers = |flag: f64, volumes: &mut dyn Iterator<Item = Volume<f64>>, sections: Vec<Section<f64>>| {
-            let tables = volumes.flat_map(|it| it.numbers()).chain(sections.iter().flat_map(Section::numbers));
+        let numbers = |flag: f64,
+                       volumes: &mut dyn Iterator<Item = Volume<f64>>,
+                       sections: Vec<Section<f64>>| {
+            let tables = volumes
+                .flat_map(|it| it.numbers())
+                .chain(sections.iter().flat_map(Section::numbers));
             Vec::from_iter([flag].into_iter().chain(tables))
         };
-        let blank = numbers(0.0, &mut (0..3 * n).map(|_| Volume::flat(0.0)), vec![Section::level(-FAR); overlaps.len()]);
-        let faces = |cell| mesh.sides().iter().filter_map(move |&side| Some((side, relief.hanging_face(mesh, cell, side)?)));
+        let blank = numbers(
+            0.0,
+            &mut (0..3 * n).map(|_| Volume::flat(0.0)),
+            vec![Section::level(-FAR); overlaps.len()],
+        );
+        let faces = |cell| {
+            mesh.sides()
+                .iter()
+                .filter_map(move |&side| Some((side, relief.hanging_face(mesh, cell, side)?)))
+        };
         let write = |cell, record: &mut [f64]| {
             for (side, face) in faces(cell) {
-                let rims = Vec::from_iter((0..3 * n).map(|node| relief.rim((mesh, fields), face[node / n], node % n)));
+                let rims = Vec::from_iter(
+                    (0..3 * n).map(|node| relief.rim((mesh, fields), face[node / n], node % n)),
+                );
                 let sections = sections(relief, &rims, &overlaps, mesh.basis().weights()[0]);
-                put(record, side_number(side) * blank.len(), numbers(1.0, &mut rims.iter().map(|it| it.subcell.volume), sections));
+                put(
+                    record,
+                    side_number(side) * blank.len(),
+                    numbers(1.0, &mut rims.iter().map(|it| it.subcell.volume), sections),
+                );
             }
         };
-        let data = ElementData::new((mesh, simd), &blank.repeat(4), |cell| faces(cell).next().is_some(), write);
+        let data = ElementData::new(
+            (mesh, simd),
+            &blank.repeat(4),
+            |cell| faces(cell).next().is_some(),
+            write,
+        );
         Self { data: data.into(), nodes: 3 * n, length: blank.len() }
     }
 
     #[inline(always)]
-    pub fn of_batch<'a, T: Lanes>(&'a self, batch: &Batch<T>, side: (Axis, End)) -> Option<FaceTables<T, Packs<'a, T>>> {
+    pub fn of_batch<'a, T: Lanes>(
+        &'a self,
+        batch: &Batch<T>,
+        side: (Axis, End),
+    ) -> Option<FaceTables<T, Packs<'a, T>>> {
         let packs = &batch.records(&self.data)?[side_number(side) * self.length..];
         FaceTables::new(Packs(batch.zero(), packs), self.nodes)
     }
 
     /// Those of one element, from whichever rank has them.
-    pub fn of_element(&self, mesh: &Mesh, Facing { cell, side, .. }: Facing) -> Option<FaceTables<f64, Vec<f64>>> {
-        let read = |k| Some(mesh.read_record::<1>((&self.data, LENT_AS), cell, side_number(side) * self.length + k)?[0]);
+    pub fn of_element(
+        &self,
+        mesh: &Mesh,
+        Facing { cell, side, .. }: Facing,
+    ) -> Option<FaceTables<f64, Vec<f64>>> {
+        let read = |k| {
+            Some(
+                mesh.read_record::<1>(
+                    (&self.data, LENT_AS),
+                    cell,
+                    side_number(side) * self.length + k,
+                )?[0],
+            )
+        };
         FaceTables::new((0..self.length).map(read).collect::<Option<_>>()?, self.nodes)
     }
 }
 
 impl Relief {
     /// The elements of the face on one side, if it hangs and the nodes of any of them miss the terrain.
-    pub(super) fn hanging_face(&self, mesh: &Mesh, cell: [usize; 2], side: (Axis, End)) -> Option<[Facing; 3]> {
+    pub(super) fn hanging_face(
+        &self,
+        mesh: &Mesh,
+        cell: [usize; 2],
+        side: (Axis, End),
+    ) -> Option<[Facing; 3]> {
         let Beyond::Hanging(face, _) = mesh.beyond(cell, side, [false; 2]) else { return None };
         let is_held = face.iter().all(|&it| mesh.holds(mesh.node_on(it, 0)));
         (is_held && face.iter().any(|it| self.is_unresolved(it.cell))).then_some(face)
@@ -161,12 +217,17 @@ fn sections(relief: &Relief, rims: &[Rim], overlaps: &[Overlap], width: f64) -> 
     let capacity = |own: usize, s: usize| {
         let node = overlaps[own].nodes[s];
         let [_, level] = rims[node].subcell.volume.top_and_mean();
-        let wet = |k: usize| overlaps[k].shares[s] * sills[k].iter().map(|[sill, share]| (level - sill).max(0.0) * share).sum::<f64>();
+        let wet = |k: usize| {
+            overlaps[k].shares[s]
+                * sills[k].iter().map(|[sill, share]| (level - sill).max(0.0) * share).sum::<f64>()
+        };
         let all: f64 = (0..overlaps.len()).filter(|&k| overlaps[k].nodes[s] == node).map(wet).sum();
         if all > 0.0 { 0.5 + 0.5 * wet(own) / (all * overlaps[own].shares[s]) } else { 1.0 }
     };
     let of_overlap = |k: usize| {
-        let sides = [0, 1].map(|s| (&rims[overlaps[k].nodes[s]].subcell, (2 - s) as f64 * width * capacity(k, s)));
+        let sides = [0, 1].map(|s| {
+            (&rims[overlaps[k].nodes[s]].subcell, (2 - s) as f64 * width * capacity(k, s))
+        });
         section(Axis::X, sills[k].clone(), sides, width)
     };
     (0..overlaps.len()).map(of_overlap).collect()

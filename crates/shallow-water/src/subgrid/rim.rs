@@ -23,7 +23,8 @@ pub(super) struct Rim {
 impl Rim {
     /// The sills and their shares on a conforming face. Its two sides mostly have their samples at the same places.
     pub fn sills(terrain: &dyn Terrain, [first, second]: [&Self; 2]) -> Vec<[f64; 2]> {
-        let [first, second] = if first.samples.len() > 1 { [first, second] } else { [second, first] };
+        let [first, second] =
+            if first.samples.len() > 1 { [first, second] } else { [second, first] };
         let joined = |(a, b): (&FaceSample, &FaceSample)| [a.sill.max(b.sill), a.share];
         match second.samples.len() {
             count if count == 1 || count == first.samples.len() => {
@@ -46,14 +47,17 @@ impl Rim {
                 passed / length
             }))
         });
-        let mut cuts = Vec::from_iter(ends.iter().flatten().copied().filter(|it| (0.0..1.0).contains(it)));
+        let mut cuts =
+            Vec::from_iter(ends.iter().flatten().copied().filter(|it| (0.0..1.0).contains(it)));
         cuts.extend([0.0, 1.0]);
         cuts.sort_unstable_by(f64::total_cmp);
         cuts.dedup();
         let sill = |piece: &[f64]| {
             let [a, b] = [0, 1].map(|s| {
                 let samples = &parts[s].0.samples;
-                samples[ends[s].partition_point(|&end| end <= piece[0].midpoint(piece[1])).min(samples.len() - 1)]
+                samples[ends[s]
+                    .partition_point(|&end| end <= piece[0].midpoint(piece[1]))
+                    .min(samples.len() - 1)]
             });
             [a.sill.max(b.sill).max(barrier(terrain, [a.spot, b.spot])), piece[1] - piece[0]]
         };
@@ -70,7 +74,8 @@ fn barrier(terrain: &dyn Terrain, ends: [Spot; 2]) -> f64 {
         (place, terrain.height(place))
     }));
     let [[low, high], _] = hull(way.iter().map(|it| [it.1; 2]));
-    let top = |&ends: &[Spot; 2]| extreme_between(terrain, ends, (1.0, HIDDEN_RELIEF * (high - low)));
+    let top =
+        |&ends: &[Spot; 2]| extreme_between(terrain, ends, (1.0, HIDDEN_RELIEF * (high - low)));
     let ridge = way.array_windows().map(top).fold(f64::NEG_INFINITY, f64::max);
     let crest = highest_crest(&terrain.crests(hull([from, to])), [from, to]);
     if ridge > way[0].1.max(way[way.len() - 1].1) { ridge.max(crest) } else { crest }

@@ -80,8 +80,7 @@ pub(super) fn survey(
 fn residual(samples: &Samples, beds: &[f64]) -> f64 {
     let Samples { mesh, element, .. } = samples;
     let [along_x, along_y] = [Axis::X, Axis::Y].map(|axis| {
-        let (count, start) =
-            (mesh.weights(axis).len(), element.coordinate(axis, 0.0));
+        let (count, start) = (mesh.weights(axis).len(), element.coordinate(axis, 0.0));
         let weights = |place: &f64| {
             let fraction = (place - start) / element.width(axis);
             Vec::from_iter(

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use gfq_shallow_water::{
-    Flux, Friction, Ground, Mesh, Physics, Problem, Quadrature, Simulation, Site, Water,
+    Coarse, Flux, Friction, Ground, Mesh, Physics, Problem, Quadrature, Simulation, Site, Water,
 };
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -13,6 +13,7 @@ use proptest::test_runner::TestRunner;
 use rayon::prelude::*;
 
 use crate::random::{Ripples, Warp, noise, ripples, seeded, warps};
+use crate::refinements::{Refining, refinings};
 
 const GRAVITY: f64 = 9.81;
 
@@ -62,6 +63,7 @@ pub struct Flood {
     shapes: [Ripples; 3],
     place: f64,
     shape: Shape,
+    refining: Option<Refining>,
     /// Whether the solver is given the terrain between the nodes.
     is_fine: bool,
 }
@@ -89,6 +91,16 @@ pub fn fine_floods() -> impl Strategy<Value = Flood> {
         is_fine: true,
         ..flood
     })
+}
+
+/// All of those on refined and unstructured meshes.
+pub fn refined_floods() -> impl Strategy<Value = Flood> {
+    (prop_oneof![2 => floods(), 1 => curved_floods(), 3 => fine_floods()], refinings()).prop_map(
+        |(flood, refining)| {
+            let cells = flood.cells.map(|count| (count / 2).clamp(3, 8));
+            Flood { cells, degree: 1 + (flood.degree - 1) % 5, refining: Some(refining), ..flood }
+        },
+    )
 }
 
 pub fn powers_of_ten(exponents: std::ops::Range<f64>) -> impl Strategy<Value = f64> {
@@ -169,6 +181,7 @@ pub fn floods() -> impl Strategy<Value = Flood> {
                 shapes,
                 place,
                 shape: Shape::Flat,
+                refining: None,
                 is_fine: false,
             },
         )
@@ -177,6 +190,22 @@ pub fn floods() -> impl Strategy<Value = Flood> {
 impl Flood {
     fn mesh(&self) -> Mesh {
         let x = [0.0, self.length];
+        if let Some(refining) = self.refining {
+            let refined = |coarse: Coarse| refining.mesh(coarse, false, self.degree);
+            return match &self.shape {
+                Shape::Flat => {
+                    refined(Coarse::Rectangle([x, [0.0, 0.7 * self.length]], self.cells))
+                }
+                Shape::Mapped(warp) => {
+                    refined(Coarse::Mapped(&|at| warp.place(at, self.length), self.cells))
+                }
+                &Shape::Sphere(south) => refined(Coarse::Sphere(
+                    [[0.0, 60.0], [south, south + 42.0]],
+                    self.cells,
+                    self.length,
+                )),
+            };
+        }
         match (&self.shape, self.cells) {
             (Shape::Mapped(warp), cells) => Ok(warp.mesh(cells, self.degree, self.length)),
             (&Shape::Sphere(south), [columns, rows]) => {
@@ -359,11 +388,16 @@ fn so_do_floods_over_fine_terrain() {
     check_many(fine_floods(), 60);
 }
 
+#[test]
+fn so_do_floods_on_refined_and_unstructured_meshes() {
+    check_many(refined_floods(), 40);
+}
+
 proptest! {
     #![proptest_config(seeded(30))]
 
     #[test]
-    fn a_lake_over_fine_terrain_rests_and_takes_the_steps_of_a_flat_bed(flood in fine_floods()) {
+    fn a_lake_over_fine_terrain_rests_and_takes_the_steps_of_a_flat_bed(flood in prop_oneof![fine_floods(), refined_floods().prop_filter("", |it| it.is_fine)]) {
         // Rotation and stiff friction have bounds of their own on the step.
         let flood = Flood { rotation: 0.0, friction: Friction::None, ..flood };
         let level = flood.level(&flood.mesh());

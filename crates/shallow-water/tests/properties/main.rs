@@ -9,6 +9,8 @@ mod floods;
 mod forcing;
 mod fronts;
 mod random;
+mod refined;
+mod refinements;
 mod robustness;
 mod sharing;
 mod symmetry;

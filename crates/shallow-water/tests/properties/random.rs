@@ -67,19 +67,21 @@ pub fn warps() -> impl Strategy<Value = Warp> {
 }
 
 impl Warp {
-    /// About this long, and with no rows if `cells[1]` is zero.
-    pub fn mesh(&self, cells: [usize; 2], degree: usize, length: f64) -> Mesh {
+    /// The image of a point of the unit square, which becomes about this long.
+    pub fn place(&self, [r, s]: [f64; 2], length: f64) -> [f64; 2] {
         let &Self(ref shifts, [shear, turn], is_mirrored) = self;
-        let map = |[r, s]: [f64; 2]| {
-            let [x, y] = [r + 0.03 * shifts[0].at(r, s), s + 0.03 * shifts[1].at(r, s)];
-            let [x, y] = [x + shear * (y - 0.5), if is_mirrored { 1.0 - y } else { y }];
-            [x * turn.cos() - y * turn.sin(), x * turn.sin() + y * turn.cos()].map(|it| length * it)
-        };
+        let [x, y] = [r + 0.03 * shifts[0].at(r, s), s + 0.03 * shifts[1].at(r, s)];
+        let [x, y] = [x + shear * (y - 0.5), if is_mirrored { 1.0 - y } else { y }];
+        [x * turn.cos() - y * turn.sin(), x * turn.sin() + y * turn.cos()].map(|it| length * it)
+    }
+
+    /// With no rows if `cells[1]` is zero.
+    pub fn mesh(&self, cells: [usize; 2], degree: usize, length: f64) -> Mesh {
         match cells {
             [cells, 0] => {
-                Mesh::mapped_line(cells, degree, |r| length * (r + 0.08 * shifts[0].at(r, 0.0)))
+                Mesh::mapped_line(cells, degree, |r| length * (r + 0.08 * self.0[0].at(r, 0.0)))
             }
-            _ => Mesh::mapped(cells, degree, map),
+            _ => Mesh::mapped(cells, degree, |at| self.place(at, length)),
         }
         .unwrap()
     }

@@ -4,13 +4,14 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex};
 
 use gfq_shallow_water::{
-    Boundaries, Boundary, Drive, Ground, Inflow, Mesh, Physics, Problem, Ranks, SimdLevel,
+    Boundaries, Boundary, Coarse, Drive, Ground, Inflow, Mesh, Physics, Problem, Ranks, SimdLevel,
     Simulation, Transport, Water,
 };
 use proptest::prelude::*;
 
-use crate::floods::{curved_floods, fine_floods, floods};
+use crate::floods::{curved_floods, fine_floods, floods, refined_floods};
 use crate::random::{noise, seeded, simd_levels};
+use crate::refinements::{Refining, refinings};
 
 fn after_steps(problem: Problem, steps: usize) -> Simulation {
     let mut simulation = Simulation::new(problem).unwrap();
@@ -98,10 +99,10 @@ fn on_ranks<R: Send>(count: usize, work: impl Fn(Ranks) -> R + Sync) -> Vec<R> {
 }
 
 proptest! {
-    #![proptest_config(seeded(36))]
+    #![proptest_config(seeded(50))]
 
     #[test]
-    fn an_element_does_not_depend_on_those_that_share_its_batch(flood in prop_oneof![3 => floods(), 1 => curved_floods(), 3 => fine_floods()], soaks: bool) {
+    fn an_element_does_not_depend_on_those_that_share_its_batch(flood in prop_oneof![3 => floods(), 1 => curved_floods(), 3 => fine_floods(), 4 => refined_floods()], soaks: bool) {
         let result = |simd, bands| {
             let mut problem = flood.problem();
             (problem.scheme.simd, problem.scheme.bands) = (simd, Some(bands));
@@ -187,6 +188,36 @@ proptest! {
             });
             prop_assert!(outcomes[0] == Some(outcome(&after_steps(problem(Ranks::default(), is_fine), 5))));
         }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(4))]
+
+    #[test]
+    fn ranks_and_threads_change_no_bit_on_a_refined_mesh(refining in refinings(), count in 2_usize..5, degree in 1_usize..4, is_fine: bool) {
+        let mesh = Refining { levels: 1, ..refining }.mesh(Coarse::Rectangle([[0.0, 6.0], [0.0, 90.0]], [6, 90]), false, degree);
+        let problem = |ranks, bands| {
+            let mut problem = Problem::new(mesh.clone().shared(ranks), Physics::default(), |site| {
+                let bed = (0.3 * site.y + site.x).sin();
+                (Ground::at_height(bed), Water::still((0.5 + 0.3 * (0.2 * site.y).sin() - bed).max(0.0)))
+            });
+            (problem.boundaries.left, problem.outlines, problem.scheme.bands) = (Boundary::Flow(2.0.into()), vec![Boundary::Level(0.5.into())], Some(bands));
+            if is_fine {
+                let ridges = |[x, y]: [f64; 2]| (0.3 * y + x).sin() + 0.5 * (0.7 * x + 0.4 * y).sin().powi(200);
+                problem.set_terrain(Arc::new(ridges), |(old, water), _, bed| Water::still((old + water.h - bed).max(0.0)));
+            }
+            problem
+        };
+        let read = |it: &Simulation| (outcome(it), it.discharge_through([0.0, 3.0], [6.0, 88.0]).to_bits());
+        let outcomes = on_ranks(count, |ranks| {
+            let mut simulation = after_steps(problem(ranks.clone(), 1), 4);
+            let found = (ranks.rank() == 0).then(|| read(&simulation));
+            while found.is_none() && simulation.obey(None) {}
+            assert_eq!(ranks.conclude(None), None);
+            found
+        });
+        prop_assert!(outcomes[0] == Some(read(&after_steps(problem(Ranks::default(), 3), 4))));
     }
 }
 
