@@ -1,11 +1,12 @@
-//! What size, threads, dry land, curved elements and the limiter cost. The runs compared take turns, so that
+//! What size, threads, dry land, curved or refined elements and the limiter cost. The runs compared take turns, so that
 //! a noisy machine slows them alike, and on one thread each keeps its fastest turn.
 
 mod common;
 
 use std::time::Instant;
 
-use gfq_shallow_water::{Ground, Limiter, Mesh, Physics, Problem, Simulation, Water};
+use gfq_core::Cell;
+use gfq_shallow_water::{Coarse, Ground, Limiter, Mesh, Physics, Problem, Refinement, Simulation, Water};
 
 const TURNS: usize = 15;
 /// A turn lasts for at least this many nodes times stages.
@@ -120,14 +121,36 @@ fn curved_over_plain() {
     }
 }
 
+/// Discs of radius 4 and 2 about the vortex are refined once and twice.
+fn refined_over_uniform() {
+    println!("p  elements  refined / uniform  the same with the limiter");
+    let splits = |cell: &Cell| {
+        let [x, y] = cell.place([0.5; 2]);
+        cell.level() < 2 && x.hypot(y) < 4.0 / f64::from(cell.level() + 1)
+    };
+    let mut rules = Refinement::default();
+    (rules.splits, rules.periodic) = (Some(&splits as _), [true; 2]);
+    for (degree, cells) in (2..=4).flat_map(|degree| [(degree, 32), (degree, 128)]) {
+        let mesh = Mesh::refined(Coarse::Rectangle([[-8.0, 8.0]; 2], [cells; 2]), &rules, degree).unwrap();
+        let elements = mesh.elements().count();
+        let [plain, limited] = [Limiter::None, Limiter::Auto].map(|limiter| {
+            let uniform = common::vortex(elements.isqrt(), degree, limiter);
+            let [refined, uniform] = costs([common::vortex_on(mesh.clone(), limiter), uniform]);
+            refined / uniform
+        });
+        println!("{degree}  {elements:<8}  {plain:<17.2}  {limited:.2}");
+    }
+}
+
 /// Arguments choose among the parts.
 fn main() {
     let chosen = Vec::from_iter(std::env::args().skip(1).filter(|word| !word.starts_with('-')));
-    let parts: [(&str, fn()); 4] = [
+    let parts: [(&str, fn()); 5] = [
         ("size", size_and_limiter),
         ("threads", threads),
         ("dry", dry_land),
         ("curved", curved_over_plain),
+        ("refined", refined_over_uniform),
     ];
     for (name, part) in parts {
         if chosen.is_empty() || chosen.iter().any(|word| word == name) {
