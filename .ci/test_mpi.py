@@ -67,6 +67,7 @@ time.end = 4
 gauges = [{{ name = "west", x = -60, y = -5 }}]
 sections = [{{ name = "across", from = [0, -40], to = [0, -80] }}]
 """
+REFINED = RING.replace("[4, 96]", '[4, 96], inside = "y < 70", refine = [{ where = "x < -30", levels = 1 }]')
 # Without the limiter, on fewer rows than a halo has, and with an exact solution.
 SMOOTH = """
 domain = { lon = [0, 40], lat = [10, 50], cells = [5, 7] }
@@ -141,7 +142,9 @@ def messages(done):
 
 
 @pytest.mark.parametrize(
-    "case", [COAST, PERIODIC, RING, SMOOTH, SOUTH, LINE], ids=["coast", "periodic", "ring", "smooth", "south", "line"]
+    "case",
+    [COAST, PERIODIC, RING, REFINED, SMOOTH, SOUTH, LINE],
+    ids=["coast", "periodic", "ring", "refined", "smooth", "south", "line"],
 )
 def test_one_to_four_ranks_give_the_bytes_of_a_build_without_mpi(case):
     Path("case.toml").write_text(case)

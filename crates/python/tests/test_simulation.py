@@ -61,3 +61,16 @@ def test_beyond_the_end_time_pulses_still_arrive_and_records_still_end(pond):
     simulation.advance_to(3)
     with pytest.raises(gfq.InputError, match="after"):
         simulation.advance_to(3.5)
+
+
+@pytest.mark.parametrize("netcdf", [False, True])
+def test_a_refined_mesh_has_its_nodes_in_one_column(netcdf):
+    domain = {"x": [0, 4], "y": [0, 2], "cells": [4, 2], "inside": "x < 3", "refine": [{"where": "x < 1", "levels": 1}]}
+    case = {"domain": domain, "initial": {"depth": "1 + x/10"}, "time": {"end": 0.1}, "output": {"netcdf": netcdf}}
+    simulation, result = gfq.Simulation(case), gfq.run(case)
+    simulation.advance_to(0.1)
+    assert simulation.h.shape == (12 * 4, 4)
+    assert (simulation.weight * simulation.h).sum() == pytest.approx(6.9)
+    assert result.solution["h"].dims == ("time", "node")
+    np.testing.assert_array_equal(result.solution["h"][-1], simulation.h.ravel())
+    np.testing.assert_array_equal(result.solution["x"], simulation.x.ravel())

@@ -6,7 +6,9 @@ mod common;
 use std::time::Instant;
 
 use gfq_core::Cell;
-use gfq_shallow_water::{Coarse, Ground, Limiter, Mesh, Physics, Problem, Refinement, Simulation, Water};
+use gfq_shallow_water::{
+    Coarse, Ground, Limiter, Mesh, Physics, Problem, Refinement, Simulation, Water,
+};
 
 const TURNS: usize = 15;
 /// A turn lasts for at least this many nodes times stages.
@@ -131,7 +133,8 @@ fn refined_over_uniform() {
     let mut rules = Refinement::default();
     (rules.splits, rules.periodic) = (Some(&splits as _), [true; 2]);
     for (degree, cells) in (2..=4).flat_map(|degree| [(degree, 32), (degree, 128)]) {
-        let mesh = Mesh::refined(Coarse::Rectangle([[-8.0, 8.0]; 2], [cells; 2]), &rules, degree).unwrap();
+        let mesh =
+            Mesh::refined(Coarse::Rectangle([[-8.0, 8.0]; 2], [cells; 2]), &rules, degree).unwrap();
         let elements = mesh.elements().count();
         let [plain, limited] = [Limiter::None, Limiter::Auto].map(|limiter| {
             let uniform = common::vortex(elements.isqrt(), degree, limiter);

@@ -45,7 +45,9 @@ pub fn load(
         // In an imported mesh, `outline` serves two boundaries.
         let twin = matches!(case.domain.shape, Shape::Imported(_)) && matches!(number, 0 | OUTLINE);
         let is_unused = !twin || mesh.edges(OUTLINE - number).is_empty();
-        if given.is_stated && is_unused && !matches!(given.kind, BoundaryKind::Wall) {
+        let is_passive =
+            matches!(given.kind, BoundaryKind::Wall | BoundaryKind::Open | BoundaryKind::Exact);
+        if given.is_stated && is_unused && (number > OUTLINE || !is_passive) {
             return Err(given.place.error(
                 "no face of the mesh lies on this boundary; remove it, or name one that has some",
             ));

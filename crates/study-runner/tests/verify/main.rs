@@ -8,6 +8,7 @@ mod golden;
 mod inflows;
 mod manual;
 mod manufactured;
+mod meshes;
 mod outputs;
 mod overrides;
 mod resume;
