@@ -123,7 +123,7 @@ impl<const V: usize, const F: usize> Subgrid<V, F> for Absent {
 
 impl<const V: usize, const F: usize> HangingFaces<V, F> for Absent {
     never_called! {
-        fn fluxes<T>(&Batch<T, V, F>, (Axis, End), &[HangingNode<T, V, F>], &mut [HangingFlux<T, V>]);
+        fn fluxes<T>(&Batch<T, V, F>, ((Axis, End), [bool; 3]), &[HangingNode<T, V, F>], &mut [HangingFlux<T, V>]);
     }
 }
 

@@ -99,6 +99,16 @@ pub trait Stabiliser<S: Sources<V, F>, const V: usize, const F: usize>: Sync {
         face: &Face<T, V>,
     ) -> Self::AtFace<T>;
 
+    /// Replaces that in some `lanes`, whose face hangs, by what follows from the left and right [`HangingFlux::states`].
+    #[inline(always)]
+    fn at_hanging_face<T: Lanes>(
+        &self,
+        _lanes: T::Mask,
+        _states: [[T; V]; 2],
+        _kept: &mut Self::AtFace<T>,
+    ) {
+    }
+
     /// Changes the `rates` dU/dt of a batch.
     #[allow(clippy::type_complexity, reason = "an implementation names its own three types")]
     fn apply<T: Lanes>(
@@ -171,7 +181,7 @@ impl<T: Lanes, const V: usize> SubgridFace<T, V> {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct HangingNode<T, const V: usize, const F: usize> {
-    /// Its state, and its fields as no [`Subgrid`] has changed them.
+    /// Its state, and the fields that the [flux reads](crate::HyperbolicLaw::flux_reads), as no [`Subgrid`] has changed them.
     pub node: Node<T, V, F>,
     /// The normal from the coarse element to the fine ones, times the face's length over that in the chart.
     pub normal: [T; 2],
@@ -207,11 +217,11 @@ impl<T: Copy, const V: usize> HangingFlux<T, V> {
 /// The flux on the faces between one coarse element and two fine ones. A [refined](crate::Mesh::refined) mesh needs it.
 pub trait HangingFaces<const V: usize, const F: usize>: Sync {
     /// Overwrites the `fluxes` of the `nodes` of such faces, on one `side` of a batch. Those of the coarse element come
-    /// first, and then those of each fine one, all in the order of the coarse one's lines.
+    /// first, and then those of each fine one, all in the order of the coarse one's lines. Only the fluxes of the `wanted` elements are read.
     fn fluxes<T: Lanes>(
         &self,
         batch: &Batch<T, V, F>,
-        side: (Axis, End),
+        side_and_wanted: ((Axis, End), [bool; 3]),
         nodes: &[HangingNode<T, V, F>],
         fluxes: &mut [HangingFlux<T, V>],
     );

@@ -44,11 +44,11 @@ impl Hanging {
         Self { law, to_fine, to_coarse, overlaps: overlaps(basis), tables }
     }
 
-    /// See [`HangingFaces::fluxes`].
+    /// See [`HangingFaces::fluxes`]. An element has `ROOM` nodes on the face, unless that is the most that any can have.
     #[inline(always)]
-    pub fn of_face<T: Real>(
+    pub fn of_face<T: Real, const ROOM: usize>(
         &self,
-        nodes: &[HangingNode<T>],
+        (nodes, wanted): (&[HangingNode<T>], [bool; 3]),
         tables: Option<&FaceTables<T, impl Stored<T>>>,
         fluxes: &mut [HangingFlux<T, 3>],
     ) {
@@ -67,14 +67,14 @@ impl Hanging {
             blending = T::select(tables.lanes, one, blending);
         }
         if T::any(blending.below(one)) {
-            let jump = self.interpolated(nodes, fluxes);
+            let jump = self.interpolated::<T, ROOM>(nodes, wanted, fluxes);
             if self.law.is_limited {
                 blending = blending
                     .max(ramp(jump * self.law.equations.inverse_depth(shallowest), ALIASING_RAMP));
             }
         }
         if T::any(zero.below(blending)) {
-            gfq_core::outlined!(zero, self.blend_overlaps(nodes, tables, blending, fluxes));
+            self.blend_overlaps(nodes, tables, blending, fluxes);
         }
     }
 
@@ -85,21 +85,24 @@ impl Hanging {
     /// less its own pressure, which conserves energy. It is bilinear, so only sums Σⱼ Pᵢⱼ of the [`Terms`] are needed.
     /// To that, a fine node adds Rusanov's dissipation -λ (∂U/∂W) (W - P W) / 2 of the entropy variables, and a coarse one P times those.
     #[inline(always)]
-    fn interpolated<T: Real>(
+    fn interpolated<T: Real, const ROOM: usize>(
         &self,
         nodes: &[HangingNode<T>],
+        wanted: [bool; 3],
         fluxes: &mut [HangingFlux<T, 3>],
     ) -> T {
-        let (equations, n, datum) =
-            (&self.law.equations, self.to_coarse.len(), surface(&nodes[0].node));
+        let n = if ROOM < MAX_NODES { ROOM } else { self.to_coarse.len() };
+        let (nodes, fluxes) = (&nodes[..3 * n], &mut fluxes[..3 * n]);
+        let (equations, datum) = (&self.law.equations, surface(&nodes[0].node));
         let (zero, gravity) = (datum.splat(0.0), equations.physics.gravity);
-        let (mut coarse, mut kinetic) = ([[zero; 6]; MAX_NODES], [zero; MAX_NODES]);
+        let (mut coarse, mut kinetic) = ([[zero; 6]; ROOM], [zero; ROOM]);
         for i in 0..n {
             coarse[i] = self.terms(&nodes[i], datum);
             kinetic[i] = (coarse[i][2] * coarse[i][2] + coarse[i][3] * coarse[i][3]) * 0.5;
         }
         // Of each fine node: its terms, its dissipation, and the jump of the level.
-        let (mut fine, mut largest) = ([([zero; 6], [zero; 4]); 2 * MAX_NODES], zero);
+        let (mut fine, mut largest) = ([[([zero; 6], [zero; 4]); 2]; ROOM], zero);
+        let fine = fine.as_flattened_mut();
         for j in 0..2 * n {
             let (node, mut beyond, mut kinetic_beyond) = (&nodes[n + j], [zero; 6], zero);
             for (i, &weight) in self.to_fine[j][..n].iter().enumerate() {
@@ -117,10 +120,12 @@ impl Hanging {
             let factor = speed * if self.law.flux == Flux::Central { 0.0 } else { -0.5 };
             let damping =
                 [factor * dh, factor * (u * dh + h * du), factor * (v * dh + h * dv), rise];
-            fluxes[n + j] = self.smooth_flux(node, [own, beyond], damping);
+            if wanted[1 + j / n] {
+                fluxes[n + j] = self.smooth_flux(node, [own, beyond], damping);
+            }
             (fine[j], largest) = ((own, damping), largest.max(rise.abs()).max(dh.abs()));
         }
-        for i in 0..n {
+        for i in 0..if wanted[0] { n } else { 0 } {
             let (mut beyond, mut damping) = ([zero; 6], [zero; 4]);
             for (j, &weight) in self.to_coarse[i][..2 * n].iter().enumerate() {
                 (beyond, damping) =
@@ -166,9 +171,21 @@ impl Hanging {
         flux
     }
 
-    /// Mixes the sums over the overlaps into the `fluxes`. An overlap has the normal of its fine node.
+    /// All degrees share one copy of [`Self::mix_in_overlaps`].
     #[inline(always)]
     fn blend_overlaps<T: Real>(
+        &self,
+        nodes: &[HangingNode<T>],
+        tables: Option<&FaceTables<T, impl Stored<T>>>,
+        blending: T,
+        fluxes: &mut [HangingFlux<T, 3>],
+    ) {
+        gfq_core::outlined!(blending, self.mix_in_overlaps(nodes, tables, blending, fluxes));
+    }
+
+    /// Mixes the sums over the overlaps into the `fluxes`. An overlap has the normal of its fine node.
+    #[inline(always)]
+    fn mix_in_overlaps<T: Real>(
         &self,
         nodes: &[HangingNode<T>],
         tables: Option<&FaceTables<T, impl Stored<T>>>,
@@ -181,7 +198,7 @@ impl Hanging {
             None => true,
         };
         // F̂ - F, and the depths on the coarse and the fine side of the sill.
-        let mut sums = [[zero; 5]; 3 * MAX_NODES];
+        scratch!(sums = [[zero; 5]; nodes.len()]);
         for (number, &Overlap { nodes: pair, shares, .. }) in self.overlaps.iter().enumerate() {
             let (normal, mut sides) =
                 (nodes[pair[1]].normal, [nodes[pair[0]].node, nodes[pair[1]].node]);
@@ -222,7 +239,7 @@ impl Hanging {
                 );
             }
         }
-        for (flux, sums) in fluxes.iter_mut().zip(&sums) {
+        for (flux, sums) in fluxes.iter_mut().zip(sums) {
             for v in 0..3 {
                 flux.fluctuation[v] = mixed(flux.fluctuation[v], sums[v], blending);
                 flux.central[v] = mixed(flux.central[v], zero, blending);
@@ -263,7 +280,7 @@ impl HangingFaces<3, FIELDS> for Hanging {
     fn fluxes<T: Lanes>(
         &self,
         batch: &Batch<T>,
-        side: (Axis, End),
+        (side, wanted): ((Axis, End), [bool; 3]),
         nodes: &[HangingNode<T>],
         fluxes: &mut [HangingFlux<T, 3>],
     ) {
@@ -271,6 +288,11 @@ impl HangingFaces<3, FIELDS> for Hanging {
             Some(tables) => tables.of_batch(batch, side),
             None => None,
         };
-        self.of_face(nodes, tables.as_ref(), fluxes);
+        let (nodes, tables) = ((nodes, wanted), tables.as_ref());
+        match batch.line_len() {
+            3 if T::UNROLLS => self.of_face::<T, 3>(nodes, tables, fluxes),
+            4 if T::UNROLLS => self.of_face::<T, 4>(nodes, tables, fluxes),
+            _ => self.of_face::<T, MAX_NODES>(nodes, tables, fluxes),
+        }
     }
 }

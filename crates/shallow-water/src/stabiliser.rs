@@ -125,6 +125,19 @@ impl Stabiliser<Drives, 3, FIELDS> for Stabilisation {
         AtFace { depth_jump, deeper: left.state[0].max(right.state[0]), entropy_defect }
     }
 
+    /// Its flux conserves entropy but for its dissipation, which no correction gives back.
+    #[inline(always)]
+    fn at_hanging_face<T: Lanes>(
+        &self,
+        lanes: T::Mask,
+        [[left, ..], [right, ..]]: [[T; 3]; 2],
+        kept: &mut AtFace<T>,
+    ) {
+        kept.depth_jump = T::select(lanes, right - left, kept.depth_jump);
+        kept.deeper = T::select(lanes, left.max(right), kept.deeper);
+        kept.entropy_defect = T::select(lanes, left.splat(0.0), kept.entropy_defect);
+    }
+
     #[inline(always)]
     fn apply<T: Lanes>(
         &self,

@@ -2,14 +2,19 @@
 
 use super::neighbours::Facing;
 use crate::aligned::Aligned;
+use crate::lanes::{Permutation, WIDEST};
 use crate::{MAX_NODES, Mesh, Nodal};
 
-/// The nodes of one element on a hanging face, in the order of the coarse element's lines.
-#[derive(Clone, Copy)]
+/// The nodes on some hanging faces that lie in one batch, on one side of its elements.
 pub(crate) struct Trace {
+    /// The place of those among the three elements of their faces.
+    pub element: u8,
     pub batch: u32,
-    pub lane: u8,
+    /// In the order of the coarse element's lines.
     pub nodes: [u8; MAX_NODES],
+    /// The lanes here that take them, and from which lanes there.
+    pub lanes: u8,
+    pub permutation: Permutation,
 }
 
 pub(crate) struct Hanging {
@@ -17,9 +22,9 @@ pub(crate) struct Hanging {
     /// The lanes whose own element is the coarse one, the first fine one and the second. Of each, those
     /// whose lines run as the coarse one's do, and the others.
     pub roles: [[u8; 2]; 3],
-    /// Each of the lanes, with the traces of its three elements.
-    pub traces: Vec<(usize, [Trace; 3])>,
-    /// At the nodes of those: the fields, and the [normal](crate::HangingNode::normal).
+    /// Where two have a lane, the later counts.
+    pub traces: Vec<Trace>,
+    /// At the nodes of the three elements: the fields, and the [normal](crate::HangingNode::normal).
     pub fields: Aligned,
     pub normals: Aligned,
 }
@@ -50,6 +55,7 @@ impl Hanging {
             fields: zeros(F),
             normals: zeros(2),
         };
+        let mut sources: Vec<(_, ([u8; WIDEST], u8))> = Vec::new();
         for &(lane, face, own) in faces {
             // The lanes without such a face repeat the first.
             let lanes = if all.lanes == 0 { 0..layout.width } else { lane..lane + 1 };
@@ -57,7 +63,7 @@ impl Hanging {
                 let packs = to[node * values.len() * layout.width..].chunks_mut(layout.width);
                 packs.zip(values).for_each(|(pack, &value)| pack[lanes.clone()].fill(value));
             };
-            let traces = [0, 1, 2].map(|element| {
+            for element in 0..3 {
                 let (mut position, mut nodes) = (0, [0; MAX_NODES]);
                 for line in 0..n {
                     let k;
@@ -70,13 +76,25 @@ impl Hanging {
                         &mesh.hanging_normal(&face, element, line),
                     );
                 }
-                let (batch, lane) = layout.batch_and_lane(position);
-                Trace { batch: batch as u32, lane: lane as u8, nodes }
-            });
+                let (batch, there) = layout.batch_and_lane(position);
+                let key = (element as u8, batch as u32, nodes);
+                let known = sources.iter().position(|(it, _)| *it == key).unwrap_or(sources.len());
+                sources.extend((known == sources.len()).then_some((key, ([0; WIDEST], 0))));
+                let (from, bits) = &mut sources[known].1;
+                from[lanes.clone()].fill(there as u8);
+                lanes.clone().for_each(|lane| *bits |= 1 << lane);
+            }
             all.lanes |= 1 << lane;
             all.roles[own][usize::from(face[own].is_reversed)] |= 1 << lane;
-            all.traces.push((lane, traces));
         }
+        let trace = |((element, batch, nodes), (from, lanes))| Trace {
+            element,
+            batch,
+            nodes,
+            lanes,
+            permutation: Permutation::new(from),
+        };
+        all.traces = sources.into_iter().map(trace).collect();
         all
     }
 }

@@ -40,6 +40,8 @@ pub(crate) struct Scratch<T, const V: usize, const F: usize, N, A, S> {
     /// By side and line.
     pub(super) faces: Vec<Fluctuation<T, V>>,
     pub(super) at_faces: Vec<A>,
+    /// The states and the fields beyond one side, laid out as a batch's are.
+    pub(super) beyond: [Aligned; 2],
     /// By element and line of the hanging faces on one side.
     pub(super) hanging: (Vec<HangingNode<T, V, F>>, Vec<HangingFlux<T, V>>),
     /// The rates of the budget terms on open boundaries, if the batch has any.
@@ -130,6 +132,7 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
         let kept = self.model.stabiliser().map(|stabiliser| stabiliser.room(zero));
         let node = HangingNode::new(Node { state: zeros, fields: [zero; F] }, [zero; 2]);
         Scratch {
+            beyond: [layout.span::<V>(0), layout.span::<F>(0)].map(|it| Aligned::zeros(it.end)),
             hanging: (
                 vec![node; 3 * layout.lines],
                 vec![HangingFlux::none(zero); 3 * layout.lines],

@@ -4,11 +4,17 @@
 //! then has nothing to wait for but its neighbours' states.
 
 use super::data::{Input, Operator, ScratchOf};
+use crate::aligned::Aligned;
 use crate::axis::{SIDES, Side, number_of};
-use crate::lanes::{entries, first_lanes, lane_mask, load, select_lanes};
-use crate::{
-    End, Face, Frame, HyperbolicLaw, Lanes, Model, Node, Quadrature, Stabiliser, Subgrid, outlined,
+use crate::lanes::{
+    Entries, Permutation, entries, entries_mut, first_lanes, lane_mask, load, select_lanes,
 };
+use crate::mesh::hanging::Hanging;
+use crate::{
+    Batch, End, Face, Frame, HyperbolicLaw, Lanes, Model, Quadrature, Stabiliser, Subgrid, outlined,
+};
+
+static IN_ORDER: Permutation = Permutation::new([0, 1, 2, 3, 4, 5, 6, 7]);
 
 impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
     /// Finds them on each side that is open, or that has a wet element on either hand.
@@ -26,9 +32,15 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
                 let (side, lists) = (SIDES[$number], self.faces.side(batch.number, SIDES[$number]));
                 let needs_ghosts = lists.is_open || lists.outer.is_some() && self.mirrored(side.0).is_none();
                 if $number < 2 * batch.axes().len() && (wet | wet_neighbours[$number] != 0 || lists.is_open) {
-                    match lists.regular.is_some() && lists.hanging.is_none() && !needs_ghosts && is_plain {
+                    if lists.regular.is_none() {
+                        self.gather(input, side, &mut scratch.beyond);
+                    }
+                    match lists.has_equal_fields && !needs_ghosts && is_plain {
                         true => self.on_side::<T, true>(input, side, scratch),
                         false => self.on_any_side(input, side, scratch),
+                    }
+                    if let Some(faces) = &lists.hanging {
+                        self.on_hanging_side(input, (side, faces), scratch);
                     }
                 }
             )*};
@@ -48,7 +60,17 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
         outlined!(input.batch.zero, self.on_side::<T, false>(input, side, to));
     }
 
-    /// A `SIMPLE` side is [regular](crate::mesh::faces::Regular) and not curved, has no subgrid or hanging faces, and has no boundary but walls that mirror.
+    #[inline(always)]
+    fn on_hanging_side<T: Lanes>(
+        &self,
+        input: &Input<T, V, F>,
+        faces: (Side, &Hanging),
+        to: &mut ScratchOf<T, M, V, F>,
+    ) {
+        outlined!(input.batch.zero, self.on_hanging_faces(input, faces, to));
+    }
+
+    /// A `SIMPLE` side has equal fields on both hands and is not curved. It has no subgrid, and no boundary but walls that mirror.
     #[inline(always)]
     fn on_side<T: Lanes, const SIMPLE: bool>(
         &self,
@@ -58,22 +80,20 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
     ) {
         let (batch, zero, law) = (batch.pinned(None), batch.zero(), self.model.law());
         let (lists, lines) = (self.faces.side(batch.number, side), batch.counts[1]);
-        let mut regular = None;
+        let (mut sources, mut lanes, mut order) = ([&scratch.beyond[0][..]; 2], 0, &IN_ORDER);
         if let Some(links) = &lists.regular {
-            let first = &entries::<T, V>(others.states(links.batches[0] as usize))[..batch.nodes()];
-            let second =
-                &entries::<T, V>(others.states(links.batches[1] as usize))[..batch.nodes()];
-            let order = self.faces.permutation(links.permutation);
-            regular = Some((first, second, lane_mask(zero, links.lanes_of_first), order));
-        } else if SIMPLE {
-            return;
+            sources = [
+                others.states(links.batches[0] as usize),
+                others.states(links.batches[1] as usize),
+            ];
+            (lanes, order) = (links.lanes_of_first, self.faces.permutation(links.permutation));
         }
-        let subgrid = if SIMPLE { None } else { self.subgrid_of(&batch) };
-        let mut hanging = 0;
-        if let (false, Some(faces)) = (SIMPLE, &lists.hanging) {
-            outlined!(zero, self.hanging_fluxes(input, (side, faces), &mut scratch.hanging));
-            hanging = faces.lanes;
-        }
+        let (first, second) = (
+            &entries::<T, V>(sources[0])[..batch.nodes()],
+            &entries::<T, V>(sources[1])[..batch.nodes()],
+        );
+        let (is_first, subgrid) =
+            (lane_mask(zero, lanes), if SIMPLE { None } else { self.subgrid_of(&batch) });
         let has_equal_fields = SIMPLE || lists.has_equal_fields;
         let mut kept = scratch.at_faces.iter_mut().skip(number_of(side) * lines);
         for (line, found) in
@@ -83,13 +103,12 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
             let k = batch.end_index(axis, line, end);
             let facing = batch.end_index(axis, line, end.opposite());
             let (mut inside, mut beyond) = (batch.node(k), batch.node(k));
-            if let Some((first, second, is_first, order)) = regular {
-                for v in 0..V {
-                    let both = [zero.load(&first[facing][v]), zero.load(&second[facing][v])];
-                    beyond.state[v] = T::select(is_first, both[0], both[1]).permuted(order);
-                }
-            } else if !SIMPLE {
-                self.follow_links(input, (side, line), has_equal_fields, &mut beyond);
+            for v in 0..V {
+                let both = [zero.load(&first[facing][v]), zero.load(&second[facing][v])];
+                beyond.state[v] = T::select(is_first, both[0], both[1]).permuted(order);
+            }
+            if !has_equal_fields {
+                beyond.fields = load(zero, entries::<T, F>(&scratch.beyond[1]), facing);
             }
             // A curved face's flux is found in its own frame, whose axis crosses it squarely.
             let (mut turn, mut stretch, mut prescribed) = (None, zero.splat(1.0), None);
@@ -127,11 +146,6 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
                     sides[s].fields = select_lanes(replaced, inside.fields, sides[s].fields);
                 }
             }
-            for s in 0..if hanging == 0 { 0 } else { 2 } {
-                sides[s].state =
-                    select_lanes(hanging, scratch.hanging.1[line].states[s], sides[s].state);
-                sides[s].fields = select_lanes(hanging, inside.fields, sides[s].fields);
-            }
             let [left, right] = &sides;
             let face = match has_equal_fields {
                 _ if replaced == first_lanes(T::WIDTH) => Face::new([zero; V], [zero; V]),
@@ -157,11 +171,6 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
                 found.fluctuation[v] = fluctuation[v];
                 central[v] = central[v] * end.outward();
             }
-            if hanging != 0 {
-                found.fluctuation =
-                    select_lanes(hanging, scratch.hanging.1[line].fluctuation, fluctuation);
-                central = select_lanes(hanging, scratch.hanging.1[line].central, central);
-            }
             if self.is_tensor() {
                 // A curved wall's normal is out by a top mode, and unfiltered dissipation would push a smooth
                 // flow along that. So all of its flux counts as central.
@@ -172,34 +181,61 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
         }
     }
 
-    /// Puts the node beyond one end of a line into `beyond`, in the lanes whose faces are conforming.
+    /// Fetches the states beyond a side that is not [regular](crate::mesh::faces::Regular), and the fields if they differ. They are
+    /// put where the neighbour in a block would have them. A lane without a conforming face gets its own.
     #[inline(always)]
-    fn follow_links<T: Lanes>(
+    fn gather<T: Lanes>(
         &self,
         Input { batch, others, .. }: &Input<T, V, F>,
-        (side, line): (Side, usize),
-        has_equal_fields: bool,
-        Node { state, fields }: &mut Node<T, V, F>,
+        side: Side,
+        [states, fields]: &mut [Aligned; 2],
     ) {
+        outlined!(batch.zero, {
+            self.follow_links::<T, V>((batch, side), batch.states, &|it| others.states(it), states);
+            if !self.faces.side(batch.number, side).has_equal_fields {
+                self.follow_links::<T, F>(
+                    (batch, side),
+                    batch.fields,
+                    &|it| self.fields.batch(it),
+                    fields,
+                );
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn follow_links<'a, T: Lanes, const C: usize>(
+        &self,
+        (batch, side @ (axis, end)): (&Batch<T, V, F>, Side),
+        own: &Entries<T, C>,
+        of_batch: &impl Fn(usize) -> &'a [f64],
+        beyond: &mut [f64],
+    ) {
+        let (zero, lines, beyond) = (batch.zero(), batch.counts[1], entries_mut::<T, C>(beyond));
+        for line in 0..lines {
+            beyond[batch.end_index(axis, line, end.opposite())] =
+                own[batch.end_index(axis, line, end)];
+        }
         for link in self.faces.links(batch.number, side) {
-            let Some(((axis, end), is_reversed)) = link.facing else { continue };
-            let k = batch.end_index(
-                axis,
-                if is_reversed { batch.counts[1] - 1 - line } else { line },
-                end,
-            );
-            let (zero, order) = (batch.zero(), self.faces.permutation(link.permutation));
-            let (is_linked, other) = (lane_mask(zero, link.lanes), link.batch as usize);
-            let there = load(zero, entries::<T, V>(others.states(other)), k);
-            for v in 0..V {
-                state[v] = T::select(is_linked, there[v].permuted(order), state[v]);
-            }
-            if has_equal_fields {
-                continue;
-            }
-            let there = load(zero, entries::<T, F>(self.fields.batch(other)), k);
-            for f in 0..F {
-                fields[f] = T::select(is_linked, there[f].permuted(order), fields[f]);
+            let Some(((its_axis, its_end), is_reversed)) = link.facing else { continue };
+            let (order, is_linked) =
+                (self.faces.permutation(link.permutation), lane_mask(zero, link.lanes));
+            let there = entries::<T, C>(of_batch(link.batch as usize));
+            for line in 0..lines {
+                let from = &there[batch.end_index(
+                    its_axis,
+                    if is_reversed { lines - 1 - line } else { line },
+                    its_end,
+                )];
+                let to = &mut beyond[batch.end_index(axis, line, end.opposite())];
+                for c in 0..C {
+                    to[c] = T::select(
+                        is_linked,
+                        zero.load(&from[c]).permuted(order),
+                        zero.load(&to[c]),
+                    )
+                    .pack();
+                }
             }
         }
     }

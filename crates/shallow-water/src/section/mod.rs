@@ -229,7 +229,7 @@ impl Simulation {
         }));
         let (own, mut fluxes) = (face[element], vec![HangingFlux::none(0.0); 3 * n]);
         let tables = part.tables.as_ref().and_then(|it| it.of_element(mesh, own));
-        part.of_face(&nodes, tables.as_ref(), &mut fluxes);
+        part.of_face::<f64, MAX_NODES>((&nodes, [true; 3]), tables.as_ref(), &mut fluxes);
         let sign = if element == 0 { own.side.1.outward() } else { -own.side.1.outward() };
         let flux = |line: usize| {
             let k = element * n + if own.is_reversed { n - 1 - line } else { line };
