@@ -14,7 +14,7 @@ pub fn names(mesh: &Mesh) -> [&'static str; 2] {
 
 /// Where a pixel lies in the chart, unless it is off the mesh.
 pub fn in_chart(mesh: &Mesh, place: [f64; 2]) -> Option<[f64; 2]> {
-    if mesh.is_mapped() || !mesh.is_block() { mesh.locate(place, 1e-6) } else { Some(place) }
+    if !mesh.is_rectilinear() { mesh.locate(place, 1e-6) } else { Some(place) }
 }
 
 /// The value at a pixel, or NaN.

@@ -32,11 +32,18 @@ pub enum MeshError {
     /// No cell is left.
     #[error("the mesh has no cells")]
     Empty,
-    /// Two quadrilaterals lie on the same side of a face, or more than two have it.
+    /// Two quadrilaterals cover the same place.
     #[error("elements overlap near {place:?}")]
     #[non_exhaustive]
     Overlap {
-        /// The middle of that face.
+        /// Where they do.
+        place: [f64; 2],
+    },
+    /// A curve that has a boundary condition lies between two quadrilaterals.
+    #[error("a boundary lies between two elements near {place:?}")]
+    #[non_exhaustive]
+    InnerCurve {
+        /// The middle of their face.
         place: [f64; 2],
     },
     /// Two quadrilaterals touch without sharing their vertices.

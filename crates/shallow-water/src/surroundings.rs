@@ -35,7 +35,7 @@ impl Simulation {
             if !mesh.axes().contains(&axis) {
                 return vec![(0, 1.0)];
             }
-            let fraction = match mesh.is_mapped() || !mesh.is_block() {
+            let fraction = match !mesh.is_rectilinear() {
                 true => fractions[a],
                 false => (point[a] - [origin.x, origin.y][a]) / mesh.width(axis),
             };

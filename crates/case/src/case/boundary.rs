@@ -14,7 +14,7 @@ pub struct Boundaries {
     pub x: [Boundary; 2],
     /// Bottom and top. Absent in 1D.
     pub y: Option<[Boundary; 2]>,
-    /// Empty, or the outline and then each curve of an imported mesh. The sides of that on no curve count as left.
+    /// Empty, or the outline and then each curve of an imported mesh. Unless the outline is stated, the sides of that on no curve count as left.
     pub outlines: Vec<(String, Boundary)>,
 }
 
@@ -162,7 +162,7 @@ impl Boundaries {
         let default = Boundary { is_stated: false, ..default.unwrap_or(wall.clone()) };
         let curves =
             names.iter().cloned().zip(all.into_iter().map(|it| it.unwrap_or(default.clone())));
-        let rest = outline.clone().unwrap_or(default.clone());
+        let rest = if outline.is_some() { wall.clone() } else { default.clone() };
         let outlines = [("outline".into(), outline.unwrap_or(wall.clone()))]
             .into_iter()
             .chain(curves)

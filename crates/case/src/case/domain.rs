@@ -217,6 +217,11 @@ impl Domain {
                 "an imported mesh is halved, so its cells must be 1, 2, 4, 8 and so on, and not {columns}"
             );
             return Err(Error::input(cause));
+        } else if self.inside.is_some() {
+            return Err(Error::input(format_args!(
+                "{columns} cells would move the outline of `domain.inside`; use {} times a power of two",
+                self.x.cells
+            )));
         }
         resized.x.cells = columns;
         if let Some(y) = &mut resized.y {

@@ -7,7 +7,7 @@ use gfq_input::{Choice, Error, ErrorKind, Result, Scope};
 use rayon::prelude::*;
 
 use super::curve::{Cost, Curve, Precision};
-use crate::case::Domain;
+use crate::case::{Domain, Shape};
 use crate::norms::{self, Norm, Norms, Variable};
 use crate::observer::{Observer, may_go_on};
 use crate::study::{Discretisation, Problem, Solution};
@@ -72,7 +72,9 @@ impl Plan {
         let name = finer.as_ref().map(|(domain, degree)| {
             let rows =
                 domain.y.map(|y| format!(" × {}", y.cells << domain.halvings)).unwrap_or_default();
-            format!("{}{rows} cells of degree {degree}", domain.columns())
+            let each =
+                if matches!(domain.shape, Shape::Imported(_)) { " in each element," } else { "" };
+            format!("{}{rows} cells{each} of degree {degree}", domain.columns())
         });
         let solve =
             |(domain, degree)| self.solve(&*problem.0.discretise(domain, degree)?, observer);

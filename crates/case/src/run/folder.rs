@@ -150,7 +150,8 @@ impl Folder {
         let frames = fs::read_dir(self.path.join("vtk")).into_iter().flatten().flatten();
         let frames = frames.filter_map(|entry| entry.file_name().into_string().ok());
         let frames = frames.filter(|name| {
-            name.starts_with("frame_") && (name.ends_with(".vtr") || name.ends_with(".vts"))
+            name.starts_with("frame_")
+                && [".vtr", ".vts", ".vtu"].iter().any(|it| name.ends_with(it))
         });
         self.remove(frames.map(|name| format!("vtk/{name}")))?;
         // It stays if the user has put something into it.

@@ -24,6 +24,8 @@ const BANDS: [[&str; 2]; 4] = [
 ];
 /// Unless a spacing is given, a narrow mesh gets no more pixels than this over its box.
 const MOST_PIXELS: f64 = 2.5e7;
+/// They follow the finest level of a refined mesh as far as this many allow.
+const PIXELS_FOR_FINEST: f64 = 1e6;
 /// A pixel is at a shore if some land nearby has stayed dry, and some water nearby was deeper by this factor. The speed of
 /// such thin water is not resolved, so it is held to the mean speed of that water.
 const SHORE: f64 = 2.0;
@@ -38,7 +40,7 @@ impl Maps<'_> {
     fn pixels(&self) -> Pixels {
         let mesh = self.simulation.mesh();
         let degree = mesh.basis().degree() as f64;
-        let mean = (mesh.is_mapped() || !mesh.is_block()).then(|| {
+        let mean = (!mesh.is_rectilinear()).then(|| {
             let area: f64 = match mesh.is_mapped() {
                 true => mesh.sites().map(|site| site.weight).sum(),
                 false => mesh
@@ -47,11 +49,16 @@ impl Maps<'_> {
                     .map(|it| it.width(Axis::X) * it.width(Axis::Y))
                     .sum(),
             };
-            let cells = mesh.cells(Axis::X) * mesh.cells(Axis::Y);
+            let shares =
+                || mesh.elements().map(|it| 0.25_f64.powi(mesh.element(it).level() as i32));
+            let [mean, finest] =
+                [shares().count() as f64, shares().sum::<f64>() / shares().fold(1.0, f64::min)]
+                    .map(|cells| (area / cells).sqrt() / degree);
             let [width, height] =
                 [Axis::X, Axis::Y].map(|axis| mesh.extent(axis)[1] - mesh.extent(axis)[0]);
-            let least = (width * height / MOST_PIXELS).sqrt();
-            ((area / cells as f64).sqrt() / degree).max(least).min(width.min(height))
+            let [least, least_for_finest] =
+                [MOST_PIXELS, PIXELS_FOR_FINEST].map(|it| (width * height / it).sqrt());
+            mean.min(finest.max(least_for_finest)).max(least).min(width.min(height))
         });
         let [(width, columns), (height, rows)] = [Axis::X, Axis::Y].map(|axis| {
             let [start, end] = mesh.extent(axis);

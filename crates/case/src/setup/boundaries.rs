@@ -14,7 +14,7 @@ use super::loader::Loader;
 use super::signal::{self, Side};
 use super::state::{Model, State};
 use super::terrain::Terrain;
-use crate::case::{self, BoundaryKind, Case, Shape};
+use crate::case::{self, BoundaryKind, Case};
 
 /// The four sides, and any outlines.
 pub fn load(
@@ -42,12 +42,9 @@ pub fn load(
             )?);
             continue;
         }
-        // In an imported mesh, `outline` serves two boundaries.
-        let twin = matches!(case.domain.shape, Shape::Imported(_)) && matches!(number, 0 | OUTLINE);
-        let is_unused = !twin || mesh.edges(OUTLINE - number).is_empty();
         let is_passive =
             matches!(given.kind, BoundaryKind::Wall | BoundaryKind::Open | BoundaryKind::Exact);
-        if given.is_stated && is_unused && (number > OUTLINE || !is_passive) {
+        if given.is_stated && (number > OUTLINE || !is_passive) {
             return Err(given.place.error(
                 "no face of the mesh lies on this boundary; remove it, or name one that has some",
             ));
@@ -142,7 +139,7 @@ fn covers(parts: &[case::Boundary], side: &Side, loader: &Loader) -> Result<Vec<
         }
         let [start, end] = ends.map(|[x, y]| format!("({}, {})", brief(x), brief(y)));
         return Err(part.place.error(format_args!(
-            "`where` leaves this part none of its side, which runs from {start} to {end}; change it"
+            "`where` leaves this part none of its side, which runs from {start} to {end}; change it, or give it a margin, since it is tested just inside the side"
         )));
     }
     Ok(covers)

@@ -3,6 +3,7 @@
 use gfq_formats::polygons::Lines;
 use gfq_formats::{Meaning, Quantity};
 use gfq_input::{Error, Result};
+use gfq_shallow_water::Mesh;
 
 use super::files::{all_paths, with_source};
 use super::loader::Loader;
@@ -12,9 +13,8 @@ type Line = Vec<[f64; 3]>;
 
 /// Lines of x, y and the elevation, which may run beyond the domain. In 1D each wall runs from
 /// y = -1 to 1.
-pub fn load(case: &Case, loader: &mut Loader) -> Result<Vec<Vec<[f64; 3]>>> {
+pub fn load(case: &Case, mesh: &Mesh, loader: &mut Loader) -> Result<Vec<Vec<[f64; 3]>>> {
     let (domain, mut all) = (&case.domain, Vec::new());
-    let window = domain.window().unwrap_or([[domain.x.start, domain.x.end], [0.0; 2]]);
     for (number, Crest { source, place }) in (1..).zip(&case.physics.crests) {
         let lines = match source {
             CrestSource::Points(points, z) => listed(points, *z, domain),
@@ -23,7 +23,11 @@ pub fn load(case: &Case, loader: &mut Loader) -> Result<Vec<Vec<[f64; 3]>>> {
                     .map_err(|error| with_source(error, &file.file).at(place))?
             }
         };
-        if !lines.iter().flat_map(|line| line.windows(2)).any(|it| meets([it[0], it[1]], window)) {
+        if !lines
+            .iter()
+            .flat_map(|line| line.windows(2))
+            .any(|it| reaches(mesh, [it[0], it[1]].map(|[x, y, _]| [x, y])))
+        {
             let doubt = match source {
                 CrestSource::Points(..) => "the crest misses the domain; check its `points`".into(),
                 CrestSource::File(file, _) => format!(
@@ -104,8 +108,15 @@ fn shorter_way(line: Line) -> Vec<Line> {
     pieces
 }
 
-/// Whether a segment passes through a range of x and of y.
-fn meets([a, b]: [[f64; 3]; 2], window @ [x, y]: [[f64; 2]; 2]) -> bool {
+/// Whether a segment passes through the box of any element.
+pub fn reaches(mesh: &Mesh, segment: [[f64; 2]; 2]) -> bool {
+    let meets =
+        |[x, y]: [[f64; 2]; 2]| meets(segment, [x, if mesh.is_planar() { y } else { [0.0; 2] }]);
+    !mesh.elements_in(meets).is_empty()
+}
+
+/// The same, for a range of x and of y.
+fn meets([a, b]: [[f64; 2]; 2], window @ [x, y]: [[f64; 2]; 2]) -> bool {
     let overlaps = |d: usize| a[d].min(b[d]) <= window[d][1] && window[d][0] <= a[d].max(b[d]);
     let side = |x: f64, y: f64| (b[0] - a[0]) * (y - a[1]) - (b[1] - a[1]) * (x - a[0]);
     let sides = [side(x[0], y[0]), side(x[0], y[1]), side(x[1], y[0]), side(x[1], y[1])];
@@ -131,7 +142,7 @@ mod tests {
         let document = Document::parse(&text, "case.toml", Some(folder.path())).unwrap();
         let case = Case::from_document(&document, None).unwrap();
         let mut loader = Loader::new(&case);
-        (load(&case, &mut loader).unwrap(), loader.finish())
+        (load(&case, &case.domain.mesh(1).unwrap(), &mut loader).unwrap(), loader.finish())
     }
 
     #[test]

@@ -112,9 +112,9 @@ impl Earlier {
         }
         let is_beyond = |site: &Site| mesh.locate([site.x, site.y], BEYOND_EDGE).is_none();
         if let Some(site) = mesh.is_mapped().then(|| own.sites().find(is_beyond)).flatten() {
-            let [x, y] = [site.x, site.y].map(brief);
+            let ([x, y], [first, second]) = ([site.x, site.y].map(brief), domain.names());
             return Err(refuse(format!(
-                "it does not cover x = {x}, y = {y}; keep the domain within its mesh"
+                "it does not cover {first} = {x}, {second} = {y}; keep the domain within its mesh"
             )));
         }
         let axes_to_cover =
@@ -149,13 +149,17 @@ impl Earlier {
         Ok(Self { old, mean_beds: bed })
     }
 
-    /// The water of the old node at this place, if there is one with the same bed.
-    pub fn stored(&self, place: [f64; 2], inside: [f64; 2], bed: f64) -> Option<Water> {
+    /// The bed and the water of the old node at this place, if there is one.
+    pub fn node_at(&self, place: [f64; 2], inside: [f64; 2]) -> Option<(f64, Water)> {
         let mesh = self.old.mesh();
         let (index, _) =
             mesh.stencil(place, inside).find(|(_, share)| (share - 1.0).abs() < ON_NODE)?;
-        (self.mean_beds[index[1] * mesh.shape()[0] + index[0]] == bed)
-            .then(|| self.old.water(index))
+        Some((self.mean_beds[index[1] * mesh.shape()[0] + index[0]], self.old.water(index)))
+    }
+
+    /// That water, if it lay over the same bed.
+    pub fn stored(&self, place: [f64; 2], inside: [f64; 2], bed: f64) -> Option<Water> {
+        self.node_at(place, inside).filter(|it| it.0 == bed).map(|it| it.1)
     }
 
     /// The water at a node over `bed`. Its surface and its velocity are kept, so a lake stays at rest.

@@ -81,6 +81,8 @@ impl Search<'_> {
 struct Imported<'a> {
     mesh: &'a Gmsh,
     is_named: Vec<bool>,
+    /// Whether the case gives `boundary.outline`.
+    has_outline: bool,
     /// Two curves that it names, and that share a side.
     clash: OnceCell<[usize; 2]>,
 }
@@ -110,6 +112,14 @@ impl Quadrilaterals for Imported<'_> {
             _ = self.clash.set([first, second]);
         }
         Some(first)
+    }
+
+    fn must_be_outer(&self, ends: [usize; 2]) -> bool {
+        self.mesh.curves_of(ends).iter().any(|&curve| self.is_named[curve])
+    }
+
+    fn joins_outline(&self) -> bool {
+        self.has_outline
     }
 }
 
@@ -196,7 +206,9 @@ fn refined_plane(
         Shape::Imported(given) => {
             let curves = Vec::from_iter(case.boundary.sides().skip(OUTLINE + 1));
             let is_named = curves.iter().map(|(_, it)| it.is_stated).collect();
-            let imported = Imported { mesh: &given.mesh, is_named, clash: OnceCell::new() };
+            let has_outline = case.boundary.sides().nth(OUTLINE).is_some_and(|it| it.1.is_stated);
+            let imported =
+                Imported { mesh: &given.mesh, is_named, has_outline, clash: OnceCell::new() };
             let mesh = build(Coarse::Quadrilaterals(&imported));
             if let Some([(first, _), (_, second)]) =
                 imported.clash.get().map(|it| it.map(|curve| curves[curve]))
@@ -273,6 +285,10 @@ fn explain(case: &Case, cause: &MeshError) -> gfq_input::Error {
         MeshError::Overlap { place, .. } => {
             format!("the mesh is folded, or its elements overlap, at {}; {mend}", at(place))
         }
+        MeshError::InnerCurve { place, .. } => format!(
+            "a curve of [boundary] lies within the water at {}; take that part out of it, and make a wall there a gap in the mesh or a crest",
+            at(place)
+        ),
         MeshError::Crack { place, .. } => format!(
             "elements touch at {} without sharing a side; merge their nodes, as Gmsh's `Coherence` does, or name the curve if it is a wall",
             at(place)

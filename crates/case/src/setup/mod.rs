@@ -106,6 +106,11 @@ impl Setup {
         case.scope.bind(loader.lookups.clone());
         let mut inputs = loader.finish();
         inputs.notes.extend(note.clone());
+        let missing =
+            case.output.sections.iter().filter(|it| !crests::reaches(&terrain.mesh, it.ends));
+        inputs.doubts.extend(missing.map(|it| {
+            format!("the section {:?} misses the mesh, and so reads zero; move it", it.name)
+        }));
         if case.balance != Balance::None && !is_forcing_steady {
             inputs
                 .notes

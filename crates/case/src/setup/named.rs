@@ -39,7 +39,7 @@ impl Averaged {
 
 impl Lookup for Averaged {
     fn at(&self, place: [f64; 2], inside: [f64; 2]) -> f64 {
-        let index = if self.mesh.is_mapped() || !self.mesh.is_block() {
+        let index = if !self.mesh.is_rectilinear() {
             self.mesh
                 .stencil(place, inside)
                 .find(|(_, share)| (share - 1.0).abs() < 1e-6)

@@ -48,11 +48,8 @@ pub fn load(
             return Ok(of_histories(vec![series], side));
         }
     };
-    let changes = |a: usize| {
-        side.edges
-            .iter()
-            .any(|it| a != it.axis as usize || side.mesh.is_mapped() || !side.mesh.is_block())
-    };
+    let changes =
+        |a: usize| side.edges.iter().any(|it| a != it.axis as usize || !side.mesh.is_rectilinear());
     let varies = side.mesh.is_planar()
         && (0..2).any(|a| changes(a) && expression.uses([Coordinate::X, Coordinate::Y][a]));
     let rules = match quantity {

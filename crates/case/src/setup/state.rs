@@ -1,5 +1,6 @@
 //! Initial and exact states: from what the case says to water at nodes.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use gfq_formats::Quantity;
@@ -151,6 +152,17 @@ impl State {
 
     /// Gives a problem that holds this state the terrain between its nodes.
     pub fn fill_subcells(&self, problem: &mut Problem, terrain: Arc<FineTerrain>) {
+        // An old node with another bed had tables. It counts as dry for now, so that it gets them again, however deep it is.
+        let mut hidden = HashMap::new();
+        if let Model::Earlier(earlier) = &self.model {
+            problem.set_water(|site, bed, water| {
+                if earlier.node_at([site.x, site.y], site.inside).is_none_or(|it| it.0 == bed) {
+                    return water;
+                }
+                hidden.insert(site.index, (bed, water));
+                Water::default()
+            });
+        }
         problem.set_terrain(terrain, |(node_bed, at_node), place @ [x, y], bed| {
             match &self.model {
                 Model::Fields(fields) => fields.water(&Point::new(x, y, 0.0), bed),
@@ -162,7 +174,10 @@ impl State {
         });
         if let Model::Earlier(earlier) = &self.model {
             problem.set_water(|site, bed, water| {
-                earlier.stored([site.x, site.y], site.inside, bed).unwrap_or(water)
+                let without_tables =
+                    hidden.get(&site.index).filter(|it| it.0 == bed && water.h == 0.0);
+                let stored = earlier.stored([site.x, site.y], site.inside, bed);
+                stored.or(without_tables.map(|it| it.1)).unwrap_or(water)
             });
         }
     }

@@ -45,7 +45,7 @@ impl Terrain {
             FrictionLaw::Darcy => Friction::Darcy,
         });
         let bed = loader.field("physics.bed", Quantity::Bed, &case.physics.bed)?;
-        let crests = crests::load(case, loader)?;
+        let crests = crests::load(case, &mesh, loader)?;
         let fine =
             FineTerrain::new(&bed, &loader.lookups, &crests).filter(|_| case.scheme.has_subgrid());
         Ok(Self {
@@ -94,7 +94,7 @@ impl Terrain {
     /// The checked ground along one row of the lattice, with the nodes placed in the precision `T`.
     pub fn row<T: Elementary>(&self, row: usize, t: f64) -> Result<GroundRow<T>> {
         let (across, n) = (self.mesh.site([0, row]), self.mesh.basis().nodes().len());
-        let is_straight = self.mesh.is_block() && !self.mesh.is_mapped();
+        let is_straight = self.mesh.is_rectilinear();
         let basis = is_straight.then(|| Basis::<T>::new(n - 1)).transpose();
         let basis = basis.map_err(|cause| Error::input(cause.to_string()))?;
         let node = |(column, site): (usize, &Site)| {

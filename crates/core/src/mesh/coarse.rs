@@ -39,10 +39,20 @@ pub trait Quadrilaterals {
     fn curve(&self, _ends: [usize; 2]) -> Option<usize> {
         None
     }
+
+    /// Whether that side has a boundary condition of its own. If it lies between two quadrilaterals, the mesh is refused.
+    fn must_be_outer(&self, _ends: [usize; 2]) -> bool {
+        false
+    }
+
+    /// Whether the sides that lie on no curve are part of the [`OUTLINE`]. If not, they are the first boundary.
+    fn joins_outline(&self) -> bool {
+        false
+    }
 }
 
 /// The boundary that has the faces beside absent cells. The four sides of a block come before it, and the curves
-/// of quadrilaterals after it. Their sides that lie on no curve are the first boundary.
+/// of quadrilaterals after it.
 pub const OUTLINE: usize = 4;
 
 /// The corners of the unit square, anticlockwise.
@@ -161,19 +171,23 @@ impl<'a> Roots<'a> {
             }));
         }
         sides.sort_unstable();
+        let unnamed = if all.joins_outline() { OUTLINE } else { 0 };
         for shared in sides.chunk_by(|a, b| a.0 == b.0) {
             let (ends, ascends, root, corner) = shared[0];
+            let middle = |roots: &Self| {
+                let [from, to] = [corner, (corner + 1) % 4].map(|it| CORNERS[it as usize]);
+                roots.point(root as usize, [0, 1].map(|a| from[a].midpoint(to[a])))
+            };
             let beyond = match shared[1..] {
-                [] => Err(all.curve(ends).map_or(0, |it| OUTLINE + 1 + it) as u32),
+                [] => Err(all.curve(ends).map_or(unnamed, |it| OUTLINE + 1 + it) as u32),
+                [_] if all.must_be_outer(ends) => {
+                    return Err(MeshError::InnerCurve { place: middle(self) });
+                }
                 [(_, other_ascends, other, its_corner)] if other_ascends != ascends => {
                     self.turned[other as usize].beyond[its_corner as usize] = Ok((root, corner));
                     Ok((other, its_corner))
                 }
-                _ => {
-                    let [from, to] = [corner, (corner + 1) % 4].map(|it| CORNERS[it as usize]);
-                    let middle = [0, 1].map(|a| from[a].midpoint(to[a]));
-                    return Err(MeshError::Overlap { place: self.point(root as usize, middle) });
-                }
+                _ => return Err(MeshError::Overlap { place: middle(self) }),
             };
             self.turned[root as usize].beyond[corner as usize] = beyond;
         }

@@ -149,7 +149,7 @@ impl Mesh {
     /// Those whose [bounds](Element::bounds) a test `accepts`. It must accept any box that holds one that it accepts.
     pub fn elements_in(&self, accepts: impl Fn([[f64; 2]; 2]) -> bool) -> Vec<[usize; 2]> {
         let mut found = Vec::new();
-        if self.is_block() && !self.is_mapped() {
+        if self.is_rectilinear() {
             self.bisect(AXES.map(|axis| 0..self.cells(axis)), &accepts, &mut found);
         } else {
             let near = self.tree().locate_with_selection_function(Accepted(&accepts));

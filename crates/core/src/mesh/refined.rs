@@ -18,6 +18,8 @@ const LEAST_JACOBIAN: f64 = 1e-6;
 const SAME_PLACE: f64 = 1e-6;
 /// An element that lies this fraction of a width beyond the edge of the mesh shows a crack.
 const CRACK: f64 = 1e-4;
+/// Another element overlaps one if it reaches this fraction of the way into it.
+const OVERLAP: f64 = 0.1;
 
 impl Mesh {
     /// A 2D mesh whose coarse cells are halved or left out, or are not a block.
@@ -80,7 +82,7 @@ impl Mesh {
         unite_faces(&elements, degree + 1, &mut nodes);
         let mesh = mesh.curved(elements, nodes, offsets)?;
         if cells.is_none() {
-            mesh.check_for_cracks()?;
+            mesh.check_outer_faces()?;
         }
         Ok(mesh)
     }
@@ -143,14 +145,30 @@ impl Mesh {
         Ok(self)
     }
 
-    /// Refuses a side on no curve that touches another element, since it would act as a wall within the water.
-    fn check_for_cracks(&self) -> Result<(), MeshError> {
-        for &(element, side) in self.unstructured.iter().flat_map(|it| &it.outer[0]) {
-            let ((axis, end), mut fractions) = (SIDES[usize::from(side)], [0.4; 2]);
-            fractions[axis as usize] = 0.5 + end.outward() * (0.5 + CRACK);
-            let place = self.element([0, element as usize]).place_at(fractions);
-            if self.locate(place, SAME_PLACE).is_some() {
-                return Err(MeshError::Crack { place });
+    /// Refuses an outer side that lies within another element. So it does one on no curve that touches another, since it
+    /// would act as a wall within the water.
+    fn check_outer_faces(&self) -> Result<(), MeshError> {
+        let boundaries = self.unstructured.iter().flat_map(|it| it.outer.iter().enumerate());
+        for (boundary, &(element, side)) in
+            boundaries.flat_map(|(number, all)| all.iter().map(move |it| (number, it)))
+        {
+            let ((axis, end), own) = (SIDES[usize::from(side)], [0, element as usize]);
+            let [within, beyond] = [-OVERLAP, CRACK].map(|distance| {
+                let mut fractions = [0.4; 2];
+                fractions[axis as usize] = 0.5 + end.outward() * (0.5 + distance);
+                self.element(own).place_at(fractions)
+            });
+            let near = self.elements_in(|ranges| {
+                (0..2).all(|d| (ranges[d][0]..=ranges[d][1]).contains(&within[d]))
+            });
+            let holds = |cell: &[usize; 2]| {
+                self.element(*cell).fractions(within).iter().all(|it| 0.0 < *it && *it < 1.0)
+            };
+            if near.iter().filter(|&&cell| cell != own).any(holds) {
+                return Err(MeshError::Overlap { place: within });
+            }
+            if boundary <= OUTLINE && self.locate(beyond, SAME_PLACE).is_some() {
+                return Err(MeshError::Crack { place: beyond });
             }
         }
         Ok(())

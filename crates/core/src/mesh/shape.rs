@@ -91,6 +91,12 @@ impl Mesh {
         matches!(self.shape, Shape::Mapped(..))
     }
 
+    /// Whether it is a block that is not mapped, so that its columns and rows run along x and y and fill its extent.
+    #[inline]
+    pub fn is_rectilinear(&self) -> bool {
+        self.is_block() && !self.is_mapped()
+    }
+
     /// Whether it lies on a sphere.
     pub fn is_spherical(&self) -> bool {
         matches!(self.shape, Shape::Sphere(..))
@@ -146,7 +152,7 @@ impl Mesh {
 
     /// The inverse of that, if the `point` lies at most `slack` elements beyond the mesh.
     pub fn locate(&self, point: [f64; 2], slack: f64) -> Option<[f64; 2]> {
-        if self.is_block() && !self.is_mapped() {
+        if self.is_rectilinear() {
             let is_near = |&axis: &Axis| {
                 let ([start, end], margin) = (self.extent(axis), slack * self.width(axis));
                 (start - margin..=end + margin).contains(&point[axis as usize])
@@ -162,7 +168,7 @@ impl Mesh {
     ///
     /// The two differ only to pick a side of a face. A point outside the mesh is moved to its edge.
     pub fn element_at(&self, point: [f64; 2], inside: [f64; 2]) -> ([usize; 2], [f64; 2]) {
-        if self.is_block() && !self.is_mapped() {
+        if self.is_rectilinear() {
             return self.in_chart(point, inside);
         }
         match self.find(inside) {

@@ -173,6 +173,7 @@ impl Gmsh {
             .flat_map(|it| it.origin)
             .chain(self.offsets.iter().flatten().copied())
             .chain(curves)
+            .chain(self.names.iter().flat_map(|name| name.bytes().chain([0])).map(f64::from))
     }
 
     /// What was changed or left out, for the user to know.

@@ -168,10 +168,55 @@ fn a_broken_mesh_or_a_wrong_curve_is_refused_with_its_place() {
         sandbox.complains(2, "gfq run case.toml", &words);
     }
     sandbox.write("channel.msh", channel(str::to_string));
-    sandbox.complains(2, "gfq run case.toml --set boundary.pier=open", &["no face of the mesh"]);
+    sandbox.complains(
+        2,
+        "gfq run case.toml --set boundary.pier=open",
+        &["within the water at x = 50"],
+    );
     sandbox.complains(
         2,
         "gfq run case.toml --set boundary.all=periodic",
         &["only the sides of a block"],
     );
+}
+
+#[test]
+fn a_flow_through_the_outline_of_an_imported_mesh_arrives_once() {
+    let case = "domain = { mesh.file = 'channel.msh', inside = 'x < 70' }\ninitial.depth = 1\nboundary.outline = { kind = 'flow', value = 10 }\ntime.end = 10";
+    let sandbox = Sandbox::with_case(case);
+    sandbox.write("channel.msh", channel(str::to_string));
+    sandbox.runs_cleanly("");
+    assert_relative_eq!(
+        sandbox.total("volume_end") - sandbox.total("volume_start"),
+        100.0,
+        max_relative = 1e-10
+    );
+    sandbox.write("channel.msh", channel(|text| text.replace("pier", "mole")));
+    sandbox.complains(2, "gfq run case.toml --resume", &["the case has changed"]);
+}
+
+#[test]
+fn an_island_that_was_not_cut_out_is_refused() {
+    let island = |text: &str| {
+        let nodes = "$Nodes\n20\n21 5 2 0\n22 15 2 0\n23 15 8 0\n24 5 8 0\n";
+        let elements = "$Elements\n18\n21 3 0 21 22 23 24\n22 1 1 9 21 22\n23 1 1 9 22 23\n24 1 1 9 23 24\n25 1 1 9 24 21\n";
+        text.replace("$Nodes\n16\n", nodes).replace("$Elements\n13\n", elements)
+    };
+    let sandbox = Sandbox::with_case(CHANNEL);
+    sandbox.write("channel.msh", channel(island));
+    sandbox.complains(2, "gfq run case.toml", &["overlap", "x = "]);
+}
+
+#[test]
+fn what_an_outline_leaves_out_is_told() {
+    let sandbox = Sandbox::with_case(
+        "domain = { x = [0, 100], y = [0, 50], cells = [10, 5], inside = 'x < 50' }\ninitial.depth = 1\ntime.end = 0",
+    );
+    for (setting, words) in [
+        ("output.sections=[{name='s', from=[90, 0], to=[90, 50]}]", "misses the mesh"),
+        ("physics.crests=[{points=[[90, 0], [90, 50]], value=2}]", "misses the domain"),
+    ] {
+        sandbox.complains(0, &format!("gfq run case.toml --set \"{setting}\""), &[words]);
+    }
+    sandbox.complains(2, "gfq converge case.toml --cells 10,30", &["would move the outline"]);
 }
