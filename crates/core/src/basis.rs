@@ -136,6 +136,18 @@ impl<T: Scalar> Basis<T> {
     }
 }
 
+impl Basis {
+    /// For each node of the two halves of an element in turn, the share of each of its own nodes in the value there.
+    pub fn to_halves(&self) -> Vec<f64> {
+        let places = [0.0, 1.0]
+            .into_iter()
+            .flat_map(|half| self.nodes.iter().map(move |node| 0.5 * (half + node)));
+        places
+            .flat_map(|place| (0..self.nodes.len()).map(move |k| self.lagrange(k, place)))
+            .collect()
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

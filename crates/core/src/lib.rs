@@ -97,7 +97,7 @@ pub use model::{Absent, Model, Smooth};
 pub use nodal::Nodal;
 pub use parts::{
     AddedTerms, DryLand, EntropyBudget, HangingFaces, HangingFlux, HangingNode, Kept, Sources,
-    Stabiliser, Subgrid, SubgridFace,
+    Stabiliser, Subgrid, SubgridFace, Viscosity,
 };
 pub use ranks::lending::Lent;
 pub use ranks::link::{Abandoned, Ranks, Transport};

@@ -4,6 +4,7 @@ use crate::{
     AddedTerms, Axis, Batch, BatchStage, BoundaryConditions, BudgetTerms, Diagnostics, DryLand,
     Edge, End, EntropyBudget, Face, HangingFaces, HangingFlux, HangingNode, HyperbolicLaw, Lanes,
     Node, Sources, Stabiliser, StageTime, StepBound, Subgrid, SubgridFace, Terms, Values,
+    Viscosity,
 };
 
 /// A law and the parts that go with it. [`Smooth`] is one. A part that a model never has is [`Absent`].
@@ -16,6 +17,7 @@ pub trait Model<const V: usize, const F: usize>: Sync {
     type DryLand: DryLand<V, F>;
     type Subgrid: Subgrid<V, F>;
     type HangingFaces: HangingFaces<V, F>;
+    type Viscosity: Viscosity<V, F>;
     type EntropyBudget: EntropyBudget<V, F>;
 
     fn law(&self) -> &Self::Law;
@@ -33,6 +35,9 @@ pub trait Model<const V: usize, const F: usize>: Sync {
         None
     }
     fn hanging_faces(&self) -> Option<&Self::HangingFaces> {
+        None
+    }
+    fn viscosity(&self) -> Option<&Self::Viscosity> {
         None
     }
     fn entropy_budget(&self) -> Option<&Self::EntropyBudget> {
@@ -66,6 +71,7 @@ where
     type DryLand = Absent;
     type Subgrid = Absent;
     type HangingFaces = Absent;
+    type Viscosity = Absent;
     type EntropyBudget = Absent;
 
     fn law(&self) -> &L {
@@ -124,6 +130,16 @@ impl<const V: usize, const F: usize> Subgrid<V, F> for Absent {
 impl<const V: usize, const F: usize> HangingFaces<V, F> for Absent {
     never_called! {
         fn fluxes<T>(&Batch<T, V, F>, ((Axis, End), [bool; 3]), &[HangingNode<T, V, F>], &mut [HangingFlux<T, V>]);
+    }
+}
+
+impl<const V: usize, const F: usize> Viscosity<V, F> for Absent {
+    never_called! {
+        fn density_and_velocity<T>([T; V]) -> [T; 3];
+        fn kinematic<T>(&Batch<T, V, F>, usize, [[T; 2]; 2]) -> T;
+        fn has_openings<T>(&Batch<T, V, F>) -> bool;
+        fn opening<T>(&Batch<T, V, F>, (Axis, usize, usize)) -> T;
+        fn held_velocity(Edge) -> Option<[f64; 2]>;
     }
 }
 

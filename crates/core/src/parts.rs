@@ -5,7 +5,7 @@
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use crate::{
-    Axis, Batch, BatchStage, BudgetTerms, Diagnostics, End, Face, Lanes, Node, StageTime,
+    Axis, Batch, BatchStage, BudgetTerms, Diagnostics, Edge, End, Face, Lanes, Node, StageTime,
     StepBound, Terms, Values,
 };
 
@@ -53,14 +53,14 @@ pub trait Sources<const V: usize, const F: usize>: Sync {
     ) {
     }
 
-    /// Whether any [dry](DryLand) element can be wetted at this time. Saying no only saves time.
-    fn may_wet(&self, _time: f64) -> bool {
+    /// Whether any [dry](DryLand) element can be wetted in this stage. Saying no only saves time.
+    fn may_wet(&self, _at: &StageTime) -> bool {
         true
     }
 
-    /// The elements that get mass at this time, and so are not dry.
+    /// The elements that get mass in this stage, and so are not dry.
     #[inline(always)]
-    fn wets<T: Lanes>(&self, batch: &Batch<T, V, F>, _time: f64) -> T::Mask {
+    fn wets<T: Lanes>(&self, batch: &Batch<T, V, F>, _at: &StageTime) -> T::Mask {
         batch.zero().below(batch.zero().splat(1.0))
     }
 
@@ -225,6 +225,27 @@ pub trait HangingFaces<const V: usize, const F: usize>: Sync {
         nodes: &[HangingNode<T, V, F>],
         fluxes: &mut [HangingFlux<T, V>],
     );
+}
+
+/// The force ∇·(ρ ν ∇u) on the law's [`vector`](crate::HyperbolicLaw::vector) ρ u. The fluid slips along walls. The
+/// kinetic energy that it takes counts as [dissipated](BudgetTerms::entropy_dissipated).
+pub trait Viscosity<const V: usize, const F: usize>: Sync {
+    /// ρ, u and v. Where a node is dry, ρ is zero.
+    fn density_and_velocity<T: Lanes>(&self, state: [T; V]) -> [T; 3];
+
+    /// ν at node `k`, given the gradients of u and of v there.
+    fn kinematic<T: Lanes>(&self, batch: &Batch<T, V, F>, k: usize, gradients: [[T; 2]; 2]) -> T;
+
+    /// Whether a [`Subgrid`] narrows any interface of a batch. [`Viscosity::opening`] is called only then.
+    fn has_openings<T: Lanes>(&self, batch: &Batch<T, V, F>) -> bool;
+
+    /// The most ρ that acts through the interface before node `i` of a line along an axis. With the number of nodes
+    /// for `i`, it is the face after the last.
+    fn opening<T: Lanes>(&self, batch: &Batch<T, V, F>, axis_line_and_i: (Axis, usize, usize))
+    -> T;
+
+    /// The velocity along x and y that a boundary holds at a node. With None it takes no stress.
+    fn held_velocity(&self, edge: Edge) -> Option<[f64; 2]>;
 }
 
 /// The law's entropy, for relaxation and for the check that a step makes none.

@@ -10,7 +10,9 @@ pub struct StageTime {
     pub(crate) exact: f64,
     /// The time, a hair inside the step: see [`Edge::time_inside`](crate::Edge::time_inside).
     pub time: f64,
-    /// The length of the time step.
+    /// The start of the time step.
+    pub start: f64,
+    /// Its length.
     pub step: f64,
     /// The part of it over which one stage's derivative acts. In a strong-stability-preserving method,
     /// a bound that holds for Euler steps of this length holds for the whole step.

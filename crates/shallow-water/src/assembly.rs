@@ -15,7 +15,8 @@ use crate::sources::terms::Drives;
 use crate::stabiliser::Stabilisation;
 use crate::subgrid::hanging::HangingTables;
 use crate::subgrid::tables::Tables;
-use crate::{Entropy, Error, Forcing, Scheme};
+use crate::viscosity::EddyViscosity;
+use crate::{Entropy, Error, Forcing, Scheme, Viscosity};
 
 pub(crate) struct ShallowWater {
     pub law: Law,
@@ -24,6 +25,7 @@ pub(crate) struct ShallowWater {
     stabilisation: Option<Stabilisation>,
     pub tables: Option<Tables>,
     pub hanging: Hanging,
+    viscosity: Option<EddyViscosity>,
     pub energy: Energy,
 }
 
@@ -32,10 +34,13 @@ impl ShallowWater {
         law: Law,
         scheme: &Scheme,
         sides: Vec<Side>,
-        (forcing, tables): (Forcing, Option<(Tables, HangingTables)>),
+        (forcing, viscosity): (Forcing, Option<Viscosity>),
+        tables: Option<(Tables, HangingTables)>,
         mesh: &Mesh,
     ) -> Result<Self, Error> {
         let Law { equations, is_limited, .. } = law;
+        let viscosity =
+            viscosity.map(|it| EddyViscosity::new(it, (mesh, equations), &sides, tables.clone()));
         let (tables, of_hanging_faces) = tables.unzip();
         let is_tensor = mesh.is_planar()
             && matches!(scheme.quadrature, Quadrature::Tensor | Quadrature::AdaptiveTensor);
@@ -53,7 +58,8 @@ impl ShallowWater {
             is_limited || correction.is_some() || equations.has_friction() && scheme.budget;
         Ok(Self {
             law,
-            sides: Sides { law, all: sides, counts_outflow: scheme.budget || is_limited },
+            viscosity: viscosity.transpose()?,
+            sides: Sides::new(law, sides, scheme.budget || is_limited),
             drives: Drives::new(forcing, mesh, &law, scheme)?,
             hanging: Hanging::new(law, mesh.basis(), of_hanging_faces),
             stabilisation: is_needed.then_some(Stabilisation {
@@ -76,6 +82,7 @@ impl ShallowWater {
     pub fn prepare(&mut self, time: f64) -> Result<f64, Error> {
         for side in &mut self.sides.all {
             side.distribute_flows(&self.law.equations, time);
+            side.find_slopes();
             if self.law.is_limited {
                 side.set_entry_losses(&self.law.equations);
             }
@@ -92,6 +99,7 @@ impl Model<3, FIELDS> for ShallowWater {
     type DryLand = Equations;
     type Subgrid = Tables;
     type HangingFaces = Hanging;
+    type Viscosity = EddyViscosity;
     type EntropyBudget = Energy;
 
     fn law(&self) -> &Law {
@@ -114,6 +122,9 @@ impl Model<3, FIELDS> for ShallowWater {
     }
     fn hanging_faces(&self) -> Option<&Hanging> {
         Some(&self.hanging)
+    }
+    fn viscosity(&self) -> Option<&EddyViscosity> {
+        self.viscosity.as_ref()
     }
     fn entropy_budget(&self) -> Option<&Energy> {
         Some(&self.energy)

@@ -5,23 +5,26 @@ use std::sync::Arc;
 
 use gfq_core::Site;
 
-use crate::Water;
+use crate::{Rating, Water};
 
 type Function<T> = dyn Fn(&Site, f64) -> T + Send + Sync;
 
 type StepEnd = dyn Fn(f64, f64) -> f64 + Send + Sync;
+
+type InStep = dyn Fn(&Site, f64, [f64; 2]) -> f64 + Send + Sync;
 
 /// A value that depends on the place and on time.
 #[derive(Clone)]
 pub struct Signal<T = f64> {
     function: Arc<Function<T>>,
     step_end: Option<Arc<StepEnd>>,
+    in_step: Option<Arc<InStep>>,
 }
 
 impl<T> Signal<T> {
     /// A function of a node and the time. It is called at every stage, from several threads.
     pub fn new(function: impl Fn(&Site, f64) -> T + Send + Sync + 'static) -> Self {
-        Self { function: Arc::new(function), step_end: None }
+        Self { function: Arc::new(function), step_end: None, in_step: None }
     }
 
     /// The value at a node and a time.
@@ -39,6 +42,20 @@ impl Signal {
     #[must_use]
     pub fn ending_steps(self, step_end: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Self {
         Self { step_end: Some(Arc::new(step_end)), ..self }
+    }
+
+    /// Gives the value that a [varying](crate::Drive::Varying) drive has in a stage, from the node, the time, and the start
+    /// and the end of the step. Where the step does not resolve the signal, its mean over the step keeps the volume right.
+    #[must_use]
+    pub fn within_steps(
+        self,
+        value: impl Fn(&Site, f64, [f64; 2]) -> f64 + Send + Sync + 'static,
+    ) -> Self {
+        Self { in_step: Some(Arc::new(value)), ..self }
+    }
+
+    pub(crate) fn in_step(&self, site: &Site, time: f64, step: [f64; 2]) -> f64 {
+        self.in_step.as_ref().map_or_else(|| self.at(site, time), |value| value(site, time, step))
     }
 
     pub(crate) fn step_end(&self, start: f64, end: f64) -> f64 {
@@ -81,13 +98,17 @@ pub enum Boundary {
     Inflow(Signal, Signal),
     /// This surface elevation. Supercritical flow leaves freely, unless the level drives a jump upstream.
     Level(Signal),
-    /// A wave of this surface elevation comes in over the initial state. Reflections leave.
+    /// A wave of this surface elevation comes in over the initial state. Reflections leave. In a closed bay, a
+    /// lasting wave and its reflection come to one level.
     Wave(Signal),
     /// This flow in all, in m³/s, positive into the domain. It is shared among the nodes by their
     /// conveyance, and the signal must be the same at each.
     Flow(Signal),
-    /// Water leaves as a uniform flow down this slope, or else down that of the bed. It needs friction.
+    /// Water leaves as a uniform flow down this slope, or else down that of the bed along the stream. It may cross the side at
+    /// any angle. It needs friction.
     Normal(Option<f64>),
+    /// Water leaves at the rate that this curve gives for its level, shared among the nodes by their conveyance.
+    Rating(Rating),
     /// Several kinds, each with the fraction that it covers of each node's stretch of the side, from the
     /// low end on. The rest is a wall.
     Parts(Vec<(Boundary, Vec<f64>)>),
@@ -108,6 +129,12 @@ impl Boundary {
         }
     }
 
+    /// Whether it decides what passes, and not the numerical flux.
+    #[inline]
+    pub(crate) fn prescribes_flux(&self) -> bool {
+        self.discharge().is_some() || matches!(self, Self::Rating(_))
+    }
+
     pub(crate) fn signals(&self) -> impl Iterator<Item = &Signal> {
         let signals = match self {
             Self::Discharge(signal)
@@ -118,6 +145,25 @@ impl Boundary {
             _ => [None; 2],
         };
         signals.into_iter().flatten()
+    }
+}
+
+/// The undisturbed water beyond one node of a side. It is the initial one there, unless [`Problem::set_outside`](crate::Problem::set_outside) gives another.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Outside {
+    /// The [mean bed](crate::Simulation::mean_bed) of the node.
+    pub bed: f64,
+    /// The level of the water.
+    pub surface: f64,
+    /// Over another bed, it keeps its level and its velocity.
+    pub water: Water,
+}
+
+impl Outside {
+    /// This bed, surface and water.
+    pub fn new(bed: f64, surface: f64, water: Water) -> Self {
+        Self { bed, surface, water }
     }
 }
 

@@ -59,6 +59,9 @@ invalid_settings! {
     ForcedTranscritical: "a transcritical equilibrium cannot have friction or rotation",
     SteadyNodes: "the nodes or the control face do not fit the mesh",
     CurvedRow: "a steady flow cannot be followed along a curved row",
+    Rating: "a rating curve needs two or more levels that rise, with flows that do not fall and are not negative",
+    Culvert: "a culvert needs finite ends and inverts, and a positive size, length and number of barrels",
+    Smagorinsky: "Smagorinsky's constant must be zero or more",
 }
 
 impl From<InvalidSetting> for Error {
@@ -126,6 +129,40 @@ pub enum Error {
         time: f64,
         /// Where the flow is fastest.
         position: Position,
+    },
+    /// A value on a boundary is not finite.
+    #[error("a boundary value is not a number at t = {}, {position}", rounded(*.time))]
+    #[non_exhaustive]
+    BoundaryValue {
+        /// The number of the [boundary](crate::Mesh::boundaries).
+        boundary: usize,
+        /// When.
+        time: f64,
+        /// Where.
+        position: Position,
+    },
+    /// A value of the forcing is not finite.
+    #[error("the forcing is not a number at t = {}, {position}", rounded(*.time))]
+    #[non_exhaustive]
+    ForcingValue {
+        /// The field of the [`Forcing`](crate::Forcing), or `h`, `hu` or `hv` for one of its sources.
+        name: &'static str,
+        /// When.
+        time: f64,
+        /// Where.
+        position: Position,
+    },
+    /// The viscosity is negative or not finite.
+    #[error("the viscosity is negative or not a number at {0}")]
+    Viscosity(Position),
+    /// No subcell can give a culvert its water.
+    #[error("no subcell at the {} end of the culvert lies below its roof and on its side of the fill", ["first", "second"][*.end])]
+    #[non_exhaustive]
+    CulvertEnd {
+        /// Its place among the culverts, from zero.
+        culvert: usize,
+        /// Zero or one.
+        end: usize,
     },
     /// A part of a side has none of its nodes.
     #[error("part {} of the {} is too narrow for the mesh", .part + 1, ["left side", "right side", "bottom side", "top side", "outline", "curve"][*.boundary.min(&5)])]

@@ -1,11 +1,11 @@
-//! What acts on the water from above and below: rain, infiltration, inflows, wind and air pressure.
+//! What acts on the water from above and below: rain, infiltration, inflows, culverts, wind and air pressure.
 
 use std::fmt;
 use std::sync::Arc;
 
 use gfq_core::Site;
 
-use crate::{Signal, Water};
+use crate::{Culvert, Signal, Water};
 
 /// A field that drives the water.
 #[derive(Clone, Debug)]
@@ -77,6 +77,8 @@ pub struct Forcing {
     pub infiltration: Option<Drive>,
     /// Outflows are negative.
     pub inflows: Vec<Inflow>,
+    /// They move water from one place to another.
+    pub culverts: Vec<Culvert>,
     /// Along x and y, 10 m above the water. The stress is 1.225/1025 × drag × |W| W.
     pub wind: Option<[Drive; 2]>,
     /// The wind's drag coefficient. By default it is Garratt's (0.75 + 0.067 |W|)/1000, up to 0.0025.

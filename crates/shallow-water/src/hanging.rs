@@ -35,10 +35,10 @@ type Terms<T> = [T; 6];
 
 impl Hanging {
     pub fn new(law: Law, basis: &Basis, tables: Option<HangingTables>) -> Self {
-        let (unit, weights, n) = (basis.nodes(), basis.weights(), basis.nodes().len());
+        let (shares, weights, n) = (basis.to_halves(), basis.weights(), basis.nodes().len());
         let (mut to_fine, mut to_coarse) = (vec![[0.0; _]; 2 * n], vec![[0.0; _]; n]);
         for (j, i) in (0..2 * n).flat_map(|j| (0..n).map(move |i| (j, i))) {
-            to_fine[j][i] = basis.lagrange(i, 0.5 * ((j / n) as f64 + unit[j % n]));
+            to_fine[j][i] = shares[j * n + i];
             to_coarse[i][j] = to_fine[j][i] * (0.5 * weights[j % n] / weights[i]);
         }
         Self { law, to_fine, to_coarse, overlaps: overlaps(basis), tables }

@@ -40,6 +40,8 @@ mod assembly;
 mod bed_steps;
 mod boundaries;
 mod boundary;
+mod breakdown;
+mod culverts;
 mod dry_land;
 mod energy;
 mod equilibrium;
@@ -53,6 +55,9 @@ mod limiter;
 mod model;
 mod paper;
 mod problem;
+mod rating;
+mod root;
+mod roughness;
 mod safe_flux;
 mod section;
 mod sharing;
@@ -66,8 +71,10 @@ mod subgrid;
 mod surroundings;
 mod terrain;
 mod tuning;
+mod viscosity;
 
-pub use boundary::{Boundaries, Boundary, Signal};
+pub use boundary::{Boundaries, Boundary, Outside, Signal};
+pub use culverts::culvert::{Culvert, CulvertShape, Entrance};
 pub use equilibrium::{Equilibrium, Regime};
 pub use error::{Error, InvalidSetting, Position};
 pub use forcing::{Drive, Forcing, Frames, Inflow};
@@ -75,11 +82,13 @@ pub use gfq_core::{
     Abandoned, Axis, Coarse, End, Extended, Frame, Mesh, MeshError, Metric, Progress, Quadrature,
     Quadrilaterals, Ranks, Refinement, Scalar, SimdLevel, Site, TimeMethod, Transport,
 };
-pub use inspection::EdgeFlow;
+pub use inspection::{EdgeFlow, RatedOutlet};
 pub use model::{
     BedSlope, Entropy, EntropyBalance, Flux, Friction, Ground, Limiter, Physics, Scheme, Water,
 };
 pub use problem::Problem;
+pub use rating::Rating;
 pub use simulation::{Budget, Simulation};
 pub use steady::solve_steady;
 pub use terrain::{Ranges, Terrain};
+pub use viscosity::Viscosity;

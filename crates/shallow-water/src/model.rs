@@ -87,6 +87,8 @@ pub enum Friction {
     Chezy,
     /// c = f |u| / (8 h), with the Darcy-Weisbach factor f.
     Darcy,
+    /// c = (0.4 / ln(12 h / k))² |u| / h, with the roughness height k. The logarithm is taken to be at least one.
+    Nikuradse,
 }
 
 /// The physics that is the same everywhere.

@@ -16,13 +16,24 @@ use crate::terrain::Terrain;
 use crate::tuning::DRY_DEPTH;
 use crate::{
     BedSlope, Boundaries, Boundary, Entropy, Error, Flux, Forcing, Ground, InvalidSetting, Limiter,
-    Physics, Position, Scheme, Water,
+    Outside, Physics, Position, Scheme, Viscosity, Water,
 };
 
 /// Beds on the two sides of a face that differ by less than this fraction of the relief are one bed.
 pub(crate) const ROUND_OFF_STEP: f64 = 1e-13;
 /// Two periodic sides may differ in direction and length by this fraction.
 const SEAM: f64 = 1e-7;
+
+type OutsideAt = dyn Fn(&Site, &Boundary) -> Option<Outside> + Send + Sync;
+
+#[derive(Clone)]
+struct OutsideOf(Arc<OutsideAt>);
+
+impl std::fmt::Debug for OutsideOf {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("Outside")
+    }
+}
 
 /// All that a [`Simulation`](crate::Simulation) starts from.
 #[derive(Clone, Debug)]
@@ -36,12 +47,15 @@ pub struct Problem {
     pub outlines: Vec<Boundary>,
     /// Rain, wind and other sources: none at first.
     pub forcing: Forcing,
+    /// None at first.
+    pub viscosity: Option<Viscosity>,
     mesh: Mesh,
     physics: Physics,
     fields: Nodal<FIELDS>,
     state: Nodal<3>,
     /// The state on each side before any perturbation.
     unperturbed_edges: Option<Vec<Vec<[f64; 3]>>>,
+    outside: Option<OutsideOf>,
     invalid_ground: Option<Position>,
     relief: Option<Arc<Relief>>,
 }
@@ -71,6 +85,8 @@ impl Problem {
             fields: all_fields,
             state,
             unperturbed_edges: None,
+            outside: None,
+            viscosity: None,
             invalid_ground,
             relief: None,
         }
@@ -152,6 +168,15 @@ impl Problem {
         });
     }
 
+    /// Gives the undisturbed water beyond each node of a side, from the node and its kind of boundary. With None it stays
+    /// the initial water there. A run that goes on from another needs that one's: see [`EdgeFlow`](crate::EdgeFlow).
+    pub fn set_outside(
+        &mut self,
+        at: impl Fn(&Site, &Boundary) -> Option<Outside> + Send + Sync + 'static,
+    ) {
+        self.outside = Some(OutsideOf(Arc::new(at)));
+    }
+
     fn edge_nodes(&self, boundary: usize) -> impl Iterator<Item = [usize; 2]> + use<> {
         self.mesh.edges(boundary).into_iter().map(|(_, index)| index)
     }
@@ -180,7 +205,8 @@ impl Problem {
     fn sides(&self) -> Result<Vec<Side>, Error> {
         let all = self.edge_states().into_iter().zip(self.all_boundaries()).enumerate();
         all.map(|(number, (initial, kind))| {
-            Side::new(number, kind, &initial, (&self.mesh, &self.fields))
+            let mut side = Side::new(number, kind, &initial, (&self.mesh, &self.fields))?;
+            side.check_outlets(&self.mesh).map(|()| side)
         })
         .collect()
     }
@@ -301,8 +327,11 @@ impl Problem {
                 HangingTables::new(&relief, (&self.mesh, settings.simd), &self.fields),
             ));
         }
-        let mut model =
-            ShallowWater::new(law, &self.scheme, sides, (self.forcing, tables), &self.mesh)?;
+        if let Some(OutsideOf(at)) = &self.outside {
+            sides.iter_mut().for_each(|side| side.take_outside(&**at));
+        }
+        let added = (self.forcing, self.viscosity);
+        let mut model = ShallowWater::new(law, &self.scheme, sides, added, tables, &self.mesh)?;
         model.sides.read(&self.mesh, &self.state)?;
         model.prepare(0.0)?;
         Ok(Integrator::new(model, self.mesh, self.state, self.fields, settings))

@@ -1,13 +1,14 @@
 //! A problem on its way through time.
 
-use gfq_core::{Abandoned, Axis, Breakdown, Integrator, Mesh, Progress, Site};
+use gfq_core::{Abandoned, Axis, Integrator, Mesh, Progress, Site};
 use serde::{Deserialize, Serialize};
 
 use crate::assembly::ShallowWater;
+use crate::culverts::transfer::Link;
 use crate::paper::equations::{BED, FIELDS};
 use crate::subgrid::table::{Pool, Volume};
 use crate::subgrid::tables::Tables;
-use crate::{Error, Position, Problem, Water};
+use crate::{Error, Problem, Water, breakdown};
 
 /// The totals of a simulation. `volume + volume_out` is constant; so, but for the scheme's own
 /// dissipation, is `energy + energy_out + friction_loss`.
@@ -24,7 +25,7 @@ pub struct Budget {
     pub volume_out: f64,
     /// The energy that has left through the boundaries, less what the forcing has added.
     pub energy_out: f64,
-    /// The energy that friction has taken.
+    /// The energy that friction, viscosity and culverts have taken.
     pub friction_loss: f64,
     /// The volume that rain, inflows and the free source have added.
     pub volume_added: f64,
@@ -58,12 +59,29 @@ pub struct Simulation {
     pub(crate) integrator: Integrator<ShallowWater, 3, FIELDS>,
     /// The time within the last step at which the watched elements stand, if they do.
     shown: Option<f64>,
+    /// The start of the last step.
+    pub(crate) started: f64,
+    culverts: Vec<Link>,
 }
 
 impl Simulation {
     /// Checks a problem, and puts it at time zero.
-    pub fn new(problem: Problem) -> Result<Self, Error> {
-        Ok(Self { integrator: problem.into_integrator()?, shown: None })
+    pub fn new(mut problem: Problem) -> Result<Self, Error> {
+        let culverts = std::mem::take(&mut problem.forcing.culverts);
+        let simulation = Self {
+            integrator: problem.into_integrator()?,
+            shown: None,
+            started: 0.0,
+            culverts: Vec::new(),
+        };
+        let links =
+            culverts.iter().enumerate().map(|(number, it)| Link::new(&simulation, it, number));
+        Ok(Self { culverts: links.collect::<Result<_, _>>()?, ..simulation })
+    }
+
+    /// The discharge of each [culvert](crate::Forcing::culverts) in the last step, or at the start.
+    pub fn culvert_discharges(&self) -> impl Iterator<Item = f64> {
+        self.culverts.iter().map(|link| link.discharge)
     }
 
     /// The mesh.
@@ -220,9 +238,23 @@ impl Simulation {
             }
         }
         if let Err(breakdown) = self.integrator.step(target.min(latest?)) {
-            return Err(self.explain(breakdown)?);
+            return Err(breakdown::explain(&self.integrator, breakdown)?);
+        }
+        if self.time() > time {
+            self.started = time;
+            self.pass_culverts(self.time() - time)?;
         }
         Ok(self.read_sides()?)
+    }
+
+    fn pass_culverts(&mut self, step: f64) -> Result<(), Abandoned> {
+        self.integrator.amend(|mesh, state| {
+            self.culverts.iter_mut().try_fold(None, |lost: Option<f64>, link| {
+                Ok(link
+                    .transfer(step, mesh, state)?
+                    .map_or(lost, |more| Some(lost.unwrap_or(0.0) + more)))
+            })
+        })
     }
 
     fn read_sides(&mut self) -> Result<(), Abandoned> {
@@ -313,6 +345,7 @@ impl Simulation {
             all.filter(|&(index, _)| mesh.holds(index))
                 .for_each(|(index, it)| state.set(index, it.into()));
         });
+        self.started = progress.time;
         // A rank that is abandoned stays so, and the next step says that it is.
         let _ = self.read_sides();
     }
@@ -321,35 +354,5 @@ impl Simulation {
     /// lose their discharge.
     pub fn set_water(&mut self, water: impl FnMut(&Site) -> Water) {
         self.restore(self.progress(), water);
-    }
-
-    /// The place of the first node with the highest `badness`, and that.
-    fn worst(&self, badness: impl Fn(&Site) -> f64) -> Result<(Position, f64), Abandoned> {
-        let mesh = self.mesh();
-        let worse = |a: [f64; 3], b: [f64; 3]| if b[0].total_cmp(&a[0]).is_gt() { b } else { a };
-        let own = mesh.own_sites().map(|site| [badness(&site), site.x, site.y]).reduce(worse);
-        let [badness, x, y] =
-            mesh.ranks().gather(own)?.into_iter().flatten().reduce(worse).unwrap_or_default();
-        Ok((Position { x, y: mesh.is_planar().then_some(y) }, badness))
-    }
-
-    fn explain(&self, breakdown: Breakdown) -> Result<Error, Abandoned> {
-        let rejected = |site: &Site| self.integrator.rejected().get(site.index);
-        let time = match breakdown {
-            Breakdown::Inadmissible { time } => time,
-            Breakdown::Abandoned(cause) => return Err(cause),
-            _ => {
-                let speed =
-                    |site: &Site| self.water(site.index).velocity().iter().map(|it| it.abs()).sum();
-                return Ok(Error::Stalled { time: self.time(), position: self.worst(speed)?.0 });
-            }
-        };
-        let is_broken =
-            |site: &Site| f64::from(!rejected(site).iter().all(|value| value.is_finite()));
-        Ok(match (self.worst(is_broken)?, self.worst(|site| -rejected(site)[0])?) {
-            ((position, 1.0), _) => Error::NotFinite { time, position },
-            (_, (position, lack)) if lack > 0.0 => Error::NegativeDepth { time, position },
-            _ => Error::NotFinite { time, position: self.worst(|site| rejected(site)[1].abs())?.0 },
-        })
     }
 }

@@ -106,7 +106,7 @@ impl Simulation {
     }
 
     /// The highest terrain or crest on a straight way.
-    fn highest_on_way(&self, way @ [from, to]: [[f64; 2]; 2]) -> f64 {
+    pub(crate) fn highest_on_way(&self, way @ [from, to]: [[f64; 2]; 2]) -> f64 {
         let Some(terrain) = self.tables().map(|it| &it.terrain) else { return f64::NEG_INFINITY };
         let place = |k: usize| {
             [0, 1].map(|d| from[d] + (to[d] - from[d]) * (k as f64 / SAMPLES_OF_A_WAY as f64))

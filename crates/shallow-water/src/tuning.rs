@@ -187,3 +187,14 @@ pub const SHEET_RAMP: [f64; 2] = [0.1, 0.4];
 pub const FREE_SPEED: f64 = 2.0;
 /// ...or at this Froude number, so that small waves reflect exactly as they do at a held level.
 pub const FREE_FROUDE: f64 = 0.005;
+/// The slope along the stream at an outlet of uniform flow is at least this fraction of the bed's fall across the side.
+pub const LEAST_SLOPE: f64 = 0.25;
+
+// ---- Culverts
+
+/// An end gives and takes its water within the larger of these multiples of the culvert's size and of an element's width...
+pub const POND_RADIUS: [f64; 2] = [2.0, 0.75];
+/// ...but not beyond a ridge that is higher than this fraction of the culvert's height.
+pub const POND_RIDGE: f64 = 0.25;
+/// The roof of a box comes to add friction as the water passes these fractions of its height.
+pub const WET_ROOF: [f64; 2] = [0.9, 1.0];

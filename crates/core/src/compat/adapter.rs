@@ -21,6 +21,7 @@ impl<L: Dynamics<V, F>, const V: usize, const F: usize> Model<V, F> for Adapter<
     type DryLand = Self;
     type Subgrid = crate::Absent;
     type HangingFaces = crate::Absent;
+    type Viscosity = crate::Absent;
     type EntropyBudget = Self;
 
     fn law(&self) -> &Self {
@@ -120,12 +121,16 @@ impl<L: Dynamics<V, F>, const V: usize, const F: usize> Sources<V, F> for Adapte
         terms.fill(AddedTerms { source: [batch.zero(); V], pressure: batch.zero() });
     }
 
-    fn may_wet(&self, time: f64) -> bool {
+    fn may_wet(&self, &StageTime { time, .. }: &StageTime) -> bool {
         (0..self.rows).any(|row| self.law.feeds(row, time))
     }
 
     #[inline(always)]
-    fn wets<T: Lanes>(&self, batch: &Batch<T, V, F>, time: f64) -> T::Mask {
+    fn wets<T: Lanes>(
+        &self,
+        batch: &Batch<T, V, F>,
+        &StageTime { time, .. }: &StageTime,
+    ) -> T::Mask {
         batch.zero().splat(0.5).below(self.law.fed(batch, time))
     }
 }

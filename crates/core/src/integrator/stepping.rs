@@ -60,7 +60,9 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Integrator<M, V, F> {
         settings: Settings,
     ) -> Self {
         let methods = RungeKutta::chosen(&settings, mesh.basis().degree(), mesh.is_planar());
-        let is_stabilised = preserves_positivity(&model) || settings.changes_spectrum;
+        let is_stabilised = preserves_positivity(&model)
+            || settings.changes_spectrum
+            || model.viscosity().is_some();
         let is_usual = model.subgrid().is_some()
             && settings.method != TimeMethod::Ssprk3
             && !settings.is_undamped
@@ -148,6 +150,20 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Integrator<M, V, F> {
         (self.progress, self.last_step) = (progress, None);
         // A rank that is abandoned stays so, and the next step says that it is.
         let _ = self.update_bounds();
+    }
+
+    /// Lets `change` alter the state at the end of the step just taken, alike on all ranks. It returns the entropy that
+    /// this has dissipated, or None if it has changed nothing.
+    pub fn amend(
+        &mut self,
+        change: impl FnOnce(&Mesh, &mut Nodal<V>) -> Result<Option<f64>, Abandoned>,
+    ) -> Result<(), Abandoned> {
+        self.show(None);
+        if let Some(dissipated) = change(&self.operator.geometry.mesh, &mut self.state)? {
+            self.progress.ledger[2] += dissipated;
+            self.progress.least = self.progress.least.min(self.update_bounds()?.unwrap_or(0.0));
+        }
+        Ok(())
     }
 
     /// Returns the least value.
@@ -266,7 +282,7 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Integrator<M, V, F> {
         let times = std::array::from_fn(|stage| {
             let exact = start + method.stages.get(stage).map_or(0.0, |it| it.time) * step;
             let time = exact.max(start + hair).min(end - hair);
-            StageTime { exact, time, step, euler_step, is_strict }
+            StageTime { exact, time, start, step, euler_step, is_strict }
         });
         let attempt = Attempt { operator: &self.operator, start: &self.state, method, times };
         self.team.attempt(&attempt, &self.methods, &mut self.next)

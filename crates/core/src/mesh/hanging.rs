@@ -2,6 +2,7 @@
 
 use super::neighbours::Facing;
 use crate::aligned::Aligned;
+use crate::axis::Side;
 use crate::lanes::{Permutation, WIDEST};
 use crate::{MAX_NODES, Mesh, Nodal};
 
@@ -10,6 +11,8 @@ pub(crate) struct Trace {
     /// The place of those among the three elements of their faces.
     pub element: u8,
     pub batch: u32,
+    /// That side, and whether their lines run against the coarse element's.
+    pub facing: (Side, bool),
     /// In the order of the coarse element's lines.
     pub nodes: [u8; MAX_NODES],
     /// The lanes here that take them, and from which lanes there.
@@ -77,7 +80,8 @@ impl Hanging {
                     );
                 }
                 let (batch, there) = layout.batch_and_lane(position);
-                let key = (element as u8, batch as u32, nodes);
+                let facing = (face[element].side, face[element].is_reversed);
+                let key = (element as u8, batch as u32, facing, nodes);
                 let known = sources.iter().position(|(it, _)| *it == key).unwrap_or(sources.len());
                 sources.extend((known == sources.len()).then_some((key, ([0; WIDEST], 0))));
                 let (from, bits) = &mut sources[known].1;
@@ -87,7 +91,8 @@ impl Hanging {
             all.lanes |= 1 << lane;
             all.roles[own][usize::from(face[own].is_reversed)] |= 1 << lane;
         }
-        let trace = |((element, batch, nodes), (from, lanes))| Trace {
+        let trace = |((element, batch, facing, nodes), (from, lanes))| Trace {
+            facing,
             element,
             batch,
             nodes,

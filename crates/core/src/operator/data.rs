@@ -1,6 +1,7 @@
 //! What the phases of the right-hand side read, and the memory in which they work.
 
 use super::line::{LineOperator, VolumeTerms};
+use super::viscous::room::Room;
 use crate::aligned::Aligned;
 use crate::axis::AXES;
 use crate::geometry::Geometry;
@@ -23,6 +24,8 @@ pub(crate) struct Operator<M, const V: usize, const F: usize> {
     pub(super) quadrature: Quadrature,
     /// By level and axis.
     pub(super) lines: Vec<[LineOperator<V>; 2]>,
+    /// For each fine node of a hanging face, the shares of the coarse ones in a value there.
+    pub(super) to_fine: Vec<f64>,
 }
 
 /// A batch at the start of a stage.
@@ -53,6 +56,7 @@ pub(crate) struct Scratch<T, const V: usize, const F: usize, N, A, S> {
     pub(super) of_sources: Option<S>,
     /// Under tensor quadrature, what the y axis contributes to the rates.
     pub(super) along_y: Aligned,
+    pub(super) viscous: Room<T>,
 }
 
 type StabiliserOf<M, const V: usize, const F: usize> = <M as Model<V, F>>::Stabiliser;
@@ -98,7 +102,8 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
         assert!(is_served, "the model has no flux for hanging faces");
         let lines = geometry.scales.iter().map(|it| AXES.map(|axis| line(it, axis))).collect();
         let Settings { simd, relaxation, .. } = *settings;
-        Self { model, geometry, faces, fields, simd, relaxation, quadrature, lines }
+        let to_fine = geometry.mesh.basis().to_halves();
+        Self { model, geometry, faces, fields, simd, relaxation, quadrature, lines, to_fine }
     }
 
     #[inline(always)]
@@ -131,7 +136,9 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
         let (nodes, ends) = (layout.nodes(), 4 * layout.lines);
         let kept = self.model.stabiliser().map(|stabiliser| stabiliser.room(zero));
         let node = HangingNode::new(Node { state: zeros, fields: [zero; F] }, [zero; 2]);
+        let viscous = usize::from(self.model.viscosity().is_some());
         Scratch {
+            viscous: Room::new(zero, viscous * nodes, viscous * layout.lines),
             beyond: [layout.span::<V>(0), layout.span::<F>(0)].map(|it| Aligned::zeros(it.end)),
             hanging: (
                 vec![node; 3 * layout.lines],

@@ -11,4 +11,5 @@ mod line;
 mod outer_faces;
 mod right_hand_side;
 mod tensor;
+mod viscous;
 mod volume;

@@ -31,6 +31,7 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
             self.apply_line_operator(&input.batch, scratch, rates); // eq. (43)
             self.divide_by_jacobian(&input.batch, rates); // an addition
             self.stabilise(input, scratch, rates, diagnostics); // additions, and eq. (51) if asked for
+            self.add_viscosity(input, &mut scratch.viscous, rates, diagnostics); // an addition
         }
         if input.wet != first_lanes(T::WIDTH) {
             self.advance_dry_elements(input, wet_neighbours, &scratch.faces, rates); // an addition

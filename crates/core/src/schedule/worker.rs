@@ -90,7 +90,7 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Kernel for Work<'_, M, V, F
         memory.stiffness = zero;
         self.worker.outputs.start_step(&operator.faces);
         let (sources, first) = (operator.model.sources(), LAST - method.stages.len());
-        let may_wet = times.map(|at| sources.is_some_and(|it| it.may_wet(at.time)));
+        let may_wet = times.map(|at| sources.is_some_and(|it| it.may_wet(&at)));
 
         for number in 0..self.worker.outputs.plan.tasks.len() {
             let Task { batch, level } = self.worker.outputs.plan.tasks[number];
@@ -197,7 +197,7 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Work<'_, M, V, F> {
             let batch = operator.batch(zero, number, states);
             wet &= if is_known_dry { 0 } else { T::bits(dry_land.is_wet(&batch)) };
             if let Some(sources) = operator.model.sources().filter(|_| may_wet && wet != filled) {
-                wet |= filled & outlined!(zero, T::bits(sources.wets(&batch, times[stage].time)));
+                wet |= filled & outlined!(zero, T::bits(sources.wets(&batch, &times[stage])));
             }
         }
         self.worker.outputs.set_wet(&operator.faces, number, level, wet);

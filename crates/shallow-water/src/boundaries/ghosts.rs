@@ -1,74 +1,24 @@
-//! The state beyond each kind of boundary.
-//!
-//! With the velocity u measured outwards, the invariant u + 2c comes from inside unless the flow
-//! enters supercritically, and u - 2c from outside unless it leaves supercritically.
+//! The state beyond each kind of boundary, and what passes it.
 
 use gfq_core::{Abandoned, BoundaryConditions, Edge, End, Face, Ghost, Mesh, Nodal};
 
+use super::characteristics::{
+    Flow, facing, with_discharge, with_level, with_rating, with_speed, with_wave,
+};
 use super::side::{Side, SideNode};
 use crate::law::Law;
 use crate::paper::equations::{BED, DRAG, FIELDS, Node, dot};
 use crate::paper::flux::turned;
 use crate::tuning::{SHEET_RAMP, ramp};
-use crate::{Boundary, Friction, Signal};
-
-/// Water in the frame of a boundary.
-#[derive(Clone, Copy)]
-struct Flow {
-    celerity: f64,
-    outward: f64,
-    along: f64,
-}
-
-impl Flow {
-    fn leaving_invariant(&self) -> f64 {
-        self.outward + 2.0 * self.celerity
-    }
-
-    fn leaves_supercritically(&self) -> bool {
-        self.outward > self.celerity
-    }
-
-    fn enters_supercritically(&self) -> bool {
-        self.outward <= -self.celerity && self.celerity > 0.0
-    }
-
-    /// g times the flux of momentum. A jump moves towards the side on which it is lower.
-    fn thrust(&self) -> f64 {
-        let squared = self.celerity * self.celerity;
-        squared * (self.outward * self.outward + 0.5 * squared)
-    }
-
-    /// g times the discharge inwards.
-    fn flux_inwards(&self) -> f64 {
-        -self.outward * self.celerity * self.celerity
-    }
-
-    /// The outward velocity behind a wave that runs into this water and leaves it with `celerity`:
-    /// a rarefaction if that is lower, a bore if it is higher.
-    fn outward_behind(&self, celerity: f64) -> f64 {
-        let (ahead, behind) = (self.celerity * self.celerity, celerity * celerity);
-        if behind <= ahead {
-            return self.leaving_invariant() - 2.0 * celerity;
-        }
-        self.outward - (behind - ahead) * (0.5 * (ahead + behind) / (ahead * behind)).sqrt()
-    }
-
-    /// The flow with this celerity that carries `flux`, which is g times the discharge inwards.
-    fn carrying(self, flux: f64, celerity: f64) -> Self {
-        Self {
-            celerity,
-            outward: if celerity > 0.0 { -flux / (celerity * celerity) } else { 0.0 },
-            ..self
-        }
-    }
-}
+use crate::{Boundary, Signal};
 
 pub(crate) struct Sides {
     pub law: Law,
     /// By the number of the boundary.
     pub all: Vec<Side>,
-    pub counts_outflow: bool,
+    counts_outflow: bool,
+    /// The depth and the level of the undisturbed water where a wave comes in deepest.
+    sea: [f64; 2],
 }
 
 impl BoundaryConditions<3, FIELDS> for Sides {
@@ -105,6 +55,27 @@ impl BoundaryConditions<3, FIELDS> for Sides {
 }
 
 impl Sides {
+    pub fn new(law: Law, all: Vec<Side>, counts_outflow: bool) -> Self {
+        let nodes = all.iter().flat_map(|side| {
+            side.nodes.iter().filter(|it| matches!(side.parts[it.part], Boundary::Wave(_)))
+        });
+        let seas = nodes.map(|node| node.undisturbed(law.equations.dry_depth));
+        let sea = seas
+            .max_by(|a, b| a[0].total_cmp(&b[0]).then(b[1].total_cmp(&a[1])))
+            .unwrap_or_default();
+        Self { law, all, counts_outflow, sea }
+    }
+
+    /// The level to which a lasting wave of this `surface` fills a closed bay. A simple wave of the height a over the
+    /// depth H meets its reflection at the depth (2 √(H + a) - √H)². H is that of the deepest node, so that the level is one.
+    fn level_at_rest(&self, node: &SideNode, surface: f64) -> f64 {
+        let ([depth, level], [deepest, sea]) =
+            (node.undisturbed(self.law.equations.dry_depth), self.sea);
+        let level = if depth > 0.0 { level } else { sea };
+        let root = (deepest + (surface - level)).max(0.25 * deepest).sqrt();
+        level + 4.0 * root * (root - deepest.sqrt())
+    }
+
     #[inline]
     pub fn at(&self, edge: Edge) -> &Side {
         &self.all[edge.boundary]
@@ -156,7 +127,28 @@ impl Sides {
                 let jet = celerity_in(read(depth));
                 (flux + jet, with_discharge(within, flux, Some(jet)))
             }
-            Boundary::Normal(slope) => (0.0, self.uniform(within, inside, slope.unwrap_or(0.0))),
+            Boundary::Normal(slope) => {
+                let (equations, slope) =
+                    (&self.law.equations, slope.unwrap_or(side.outlets[own.part].slope));
+                let depth =
+                    |celerity: f64| (celerity * celerity / gravity).max(equations.dry_depth);
+                (
+                    0.0,
+                    with_speed(within, |celerity| {
+                        equations.normal_speed(inside.fields[DRAG], depth(celerity), slope)
+                    }),
+                )
+            }
+            Boundary::Rating(rating) => {
+                let (share, sill) = (own.factor * gravity / width, side.outlets[own.part].sill);
+                (
+                    0.0,
+                    with_rating(within, |celerity| {
+                        share
+                            * rating.flow(inside.fields[BED] + celerity * celerity / gravity, sill)
+                    }),
+                )
+            }
             Boundary::Level(surface) => {
                 let (level, speed) = (read(surface), within.outward.min(0.0));
                 let dip = entry_loss * speed * speed / (2.0 * gravity);
@@ -166,9 +158,11 @@ impl Sides {
                 (celerity, with_level(within, celerity, initial.outward))
             }
             Boundary::Wave(surface) => {
-                let celerity = celerity_under(read(surface));
-                let outward = initial.outward - 2.0 * (celerity - initial.celerity);
-                (celerity, facing(within, Flow { celerity, outward, ..initial }))
+                let surface = read(surface);
+                (
+                    surface,
+                    with_wave(within, initial, celerity_under(self.level_at_rest(own, surface))),
+                )
             }
             Boundary::Open if initial.celerity == 0.0 => {
                 (0.0, facing(within, self.dry_land_beyond(own, inside, within)))
@@ -201,34 +195,6 @@ impl Sides {
         Flow { celerity, outward: (blending * normal).min(2.0 * celerity), along: 0.0 }
     }
 
-    /// The uniform flow down a `slope` that the water `within` can reach by a wave running inwards.
-    /// On a steep slope the water passes through the critical depth instead.
-    fn uniform(&self, within: Flow, inside: &Node<f64>, slope: f64) -> Flow {
-        let (equations, leaving) = (&self.law.equations, within.leaving_invariant().max(0.0));
-        if within.leaves_supercritically() {
-            return within;
-        }
-        // The normal speed grows as this power of the celerity.
-        let power = match equations.physics.friction {
-            Friction::Manning => 4.0 / 3.0,
-            Friction::Chezy | Friction::Darcy => 1.0,
-            Friction::Linear | Friction::None => 0.0,
-        };
-        let (critical, mut celerity) = (leaving / 3.0, leaving / 2.0);
-        // The excess is convex, so Newton's steps descend to its root.
-        while celerity > critical {
-            let depth = (celerity * celerity / equations.physics.gravity).max(equations.dry_depth);
-            let speed = equations.normal_speed(inside.fields[DRAG], depth, slope);
-            let change = (speed + 2.0 * celerity - leaving) / (power * speed / celerity + 2.0);
-            celerity -= change;
-            if change <= 1e-9 * celerity {
-                break;
-            }
-        }
-        let celerity = celerity.max(critical);
-        Flow { celerity, outward: leaving - 2.0 * celerity, ..within }
-    }
-
     /// A stated discharge crosses the edge as it is, with the flux of the state that carries it.
     #[inline]
     fn prescribed_fluctuation(
@@ -237,7 +203,7 @@ impl Sides {
         inside: &Node<f64>,
         state: [f64; 3],
     ) -> Option<[f64; 3]> {
-        self.at(edge).kind(edge.along).discharge().map(|_| {
+        self.at(edge).kind(edge.along).prescribes_flux().then(|| {
             let [inside, outside] = [inside, &Node { state, ..*inside }]
                 .map(|node| self.law.equations.trace(edge.axis, node));
             turned(edge.axis, self.law.equations.flux_jump(&inside, &outside))
@@ -267,89 +233,4 @@ impl Sides {
         };
         (fluctuation, [sign * (own.discharge[0] + fluctuation[0]), lost.min(sign * energy)])
     }
-}
-
-/// Between the water `within` and a sea `beyond`, from which nothing comes back.
-fn facing(within: Flow, beyond: Flow) -> Flow {
-    if beyond.enters_supercritically() {
-        beyond
-    } else if within.leaves_supercritically() {
-        within
-    } else {
-        let (leaving, entering) =
-            (within.leaving_invariant(), beyond.outward - 2.0 * beyond.celerity);
-        Flow {
-            celerity: (0.25 * (leaving - entering)).max(0.0),
-            outward: 0.5 * (leaving + entering),
-            ..within
-        }
-    }
-}
-
-fn with_level(within: Flow, celerity: f64, initial_outward: f64) -> Flow {
-    if within.leaves_supercritically() {
-        let tailwater = within.carrying(within.flux_inwards(), celerity);
-        let drives_jump = celerity > within.celerity && tailwater.thrust() > within.thrust();
-        return if drives_jump && within.celerity > 0.0 { tailwater } else { within };
-    }
-    // Below the critical depth the water falls freely over the edge.
-    let celerity = celerity.max(within.leaving_invariant() / 3.0);
-    // A level alone cannot speed an inflow up beyond critical.
-    let outward = (within.leaving_invariant() - 2.0 * celerity).max(initial_outward.min(-celerity));
-    Flow { celerity, outward, ..within }
-}
-
-/// `flux` is g times the discharge inwards. `jet` is the celerity at which it enters if supercritical.
-fn with_discharge(within: Flow, flux: f64, jet: Option<f64>) -> Flow {
-    let subcritical = carried_subcritically(within, flux);
-    let jet =
-        jet.map(|celerity| within.carrying(flux, celerity)).filter(Flow::enters_supercritically);
-    match (subcritical, jet) {
-        (Some(drowned), Some(jet)) if drowned.thrust() > jet.thrust() => drowned,
-        (_, Some(jet)) => jet,
-        (Some(flow), None) => flow,
-        (None, None) if flux > 0.0 => within.carrying(flux, libm::cbrt(flux)),
-        // More is asked for than can flow out.
-        (None, None) if within.leaves_supercritically() => within,
-        (None, None) => {
-            let critical = within.leaving_invariant().max(0.0) / 3.0;
-            Flow { celerity: critical, outward: critical, ..within }
-        }
-    }
-}
-
-/// The subcritical flow that carries `flux` behind a wave which runs inwards, if there is one.
-fn carried_subcritically(within: Flow, flux: f64) -> Option<Flow> {
-    // This rises with the celerity from that of the largest outflow on.
-    let surplus = |celerity: f64| -celerity * celerity * within.outward_behind(celerity) - flux;
-    let mut low = if within.leaves_supercritically() {
-        // The depth behind a jump that stands still.
-        let (squared, speed) = (within.celerity * within.celerity, within.outward);
-        (0.5 * ((squared * (squared + 8.0 * speed * speed)).sqrt() - squared)).sqrt()
-    } else {
-        within.leaving_invariant() / 3.0
-    };
-    if within.leaves_supercritically() && flux <= within.flux_inwards() * (1.0 - 1e-9) {
-        return None;
-    }
-    if flux > 0.0 {
-        low = low.max(libm::cbrt(flux));
-    }
-    if !(within.celerity > 0.0 && low > 0.0 && surplus(low) < 0.0) {
-        return None;
-    }
-    // The surplus is convex, so once two guesses lie above the root, secants descend to it.
-    let start = within.celerity.max(low);
-    let (mut last, mut celerity) = (start * (1.0 + 1e-6), start);
-    let mut last_surplus = surplus(last);
-    for _ in 0..100 {
-        let now = surplus(celerity);
-        if now == last_surplus || (celerity - last).abs() <= 1e-11 * celerity {
-            break;
-        }
-        let next = celerity - now * (celerity - last) / (now - last_surplus);
-        (last, last_surplus) = (celerity, now);
-        celerity = if next > low { next.min(2.0 * celerity) } else { 2.0 * celerity };
-    }
-    Some(within.carrying(flux, celerity))
 }

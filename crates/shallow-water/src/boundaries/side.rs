@@ -1,14 +1,11 @@
-//! One boundary of the mesh: which kind of boundary each of its nodes has, and its part of a flow.
+//! One boundary of the mesh: which kind of boundary each of its nodes has, and the water beyond it.
 
 use gfq_core::{Abandoned, Axis, Edge, Frame, Mesh, Nodal, Site};
 
-use crate::paper::equations::{BED, DISCHARGE, DRAG, Equations, FIELDS, Node, SLOPE};
+use crate::paper::equations::{BED, DISCHARGE, FIELDS, Node, SLOPE};
 use crate::subgrid::table::{Section, Volume};
 use crate::subgrid::tables::Tables;
-use crate::{Boundary, Error, Friction, InvalidSetting, Position};
-
-/// Enough to find a level to round-off.
-const HALVINGS: usize = 52;
+use crate::{Boundary, Error, InvalidSetting, Outside, Water};
 
 /// The lattice node with these numbers across the faces that an axis crosses, and along them.
 pub(crate) fn lattice_index(axis: Axis, across: usize, along: usize) -> [usize; 2] {
@@ -21,9 +18,22 @@ pub(crate) struct Side {
     number: usize,
     /// The kinds along it. The last is a wall, for the nodes that no other has.
     pub parts: Vec<Boundary>,
+    /// One for each of those.
+    pub outlets: Vec<Outlet>,
     pub nodes: Vec<SideNode>,
     /// The state at each of them now, unless it is closed.
     pub waters: Vec<f64>,
+}
+
+/// What the nodes of one part have in common.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Outlet {
+    /// Of a uniform flow: the fall of the bed across the side, and that along the stream as it runs now.
+    pub fall: f64,
+    pub slope: f64,
+    /// Of a flow or a rating curve: the lowest bed, and the level at which the water there would stand.
+    pub sill: f64,
+    pub level: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -36,7 +46,9 @@ pub(crate) struct SideNode {
     /// The fall of the bed towards the side, and the width of the element.
     pub fall: f64,
     pub width: f64,
-    /// The state before any perturbation, in that frame.
+    /// The mean of the bed and of its gradient in that frame, along the node's line through the element.
+    pub behind: [f64; 3],
+    /// The undisturbed state beyond it, in that frame.
     pub initial: [f64; 3],
     /// The length of side that it stands for; one on a line.
     pub length: f64,
@@ -84,13 +96,27 @@ impl SideNode {
         state.map(|it| if state[0] > 0.0 { it * (depth / state[0]) } else { 0.0 })
     }
 
+    /// The depth and the level of the channel that holds [`SideNode::initial`]. A dry one has no depth at all.
+    #[inline]
+    pub fn undisturbed(&self, dry_depth: f64) -> [f64; 2] {
+        let (Node { state: [h, ..], fields }, _) = self.channel(self.initial, dry_depth);
+        [if h < dry_depth { 0.0 } else { h }, h + fields[BED]]
+    }
+
+    /// [`SideNode::initial`], as another run can take it over.
+    pub fn outside(&self) -> Outside {
+        let (bed, h) = (self.fields[BED], self.initial[0]);
+        let surface = self.tables.as_ref().map_or(bed + h, |it| it.0.pool(h, 0.0).level);
+        Outside::new(bed, surface, self.leave(self.initial).into())
+    }
+
     /// The lowest level at which water passes.
-    fn sill(&self) -> f64 {
+    pub(super) fn sill(&self) -> f64 {
         self.tables.as_ref().map_or(self.fields[BED], |it| it.1.area.knots[0])
     }
 
     /// The depth and the width of its channel, under a level that is this `head` above the sill.
-    fn channel_under(&self, head: f64) -> [f64; 2] {
+    pub(super) fn channel_under(&self, head: f64) -> [f64; 2] {
         self.tables.as_ref().map_or([head.max(0.0), 1.0], |it| it.1.channel(self.sill() + head))
     }
 
@@ -107,16 +133,16 @@ impl Side {
         initial: &[[f64; 3]],
         (mesh, fields): (&Mesh, &Nodal<FIELDS>),
     ) -> Result<Self, Error> {
-        let (edges, weights, degree) =
-            (mesh.edges(number), mesh.weights(Axis::Y), mesh.basis().degree());
-        // The fields on the side, and at the far end of its elements.
-        let (mut outer, mut inner) = (Vec::new(), Vec::new());
-        for (numbers, depth) in [(&mut outer, 0), (&mut inner, degree)] {
+        let (edges, weights, basis) = (mesh.edges(number), mesh.weights(Axis::Y), mesh.basis());
+        // The fields on the side, and their means through its elements.
+        let (mut outer, mut means) = (Vec::new(), vec![0.0; FIELDS * edges.len()]);
+        for (depth, weight) in basis.weights().iter().enumerate().rev() {
             let index = |&(Edge { axis, end, .. }, mut index): &(Edge, [usize; 2])| {
                 index[axis as usize] = index[axis as usize] + depth - 2 * depth * end as usize;
                 index
             };
-            mesh.collect(fields, edges.iter().map(index), numbers)?;
+            mesh.collect(fields, edges.iter().map(index), &mut outer)?;
+            means.iter_mut().zip(&outer).for_each(|(mean, value)| *mean += weight * value);
         }
         let node = |(&(edge @ Edge { axis, end, along, .. }, index), &initial): (
             &(Edge, _),
@@ -127,12 +153,13 @@ impl Side {
             let length = weights[along % weights.len()]
                 * mesh.element_of(index).width([Axis::Y, Axis::X][a])
                 * frame.map_or(1.0, |frame| frame.length());
-            let (mut ground, mut initial) = (fields, initial);
-            if let Some(frame) = frame {
-                (ground, initial) =
-                    (frame.enter([SLOPE, SLOPE + 1], ground), frame.enter(DISCHARGE, initial));
-            }
-            let fall = -end.outward() * ground[SLOPE + a];
+            let turned =
+                |ground| frame.map_or(ground, |frame| frame.enter([SLOPE, SLOPE + 1], ground));
+            let (ground, mean): ([f64; FIELDS], _) =
+                (turned(fields), turned(means.as_chunks().0[along]));
+            let initial = frame.map_or(initial, |frame| frame.enter(DISCHARGE, initial));
+            let (fall, behind) =
+                (-end.outward() * ground[SLOPE + a], [mean[BED], mean[SLOPE], mean[SLOPE + 1]]);
             let (part, cover, factor, entry_loss) = (0, 1.0, 1.0, 0.0);
             SideNode {
                 site,
@@ -140,6 +167,7 @@ impl Side {
                 frame,
                 fall,
                 width,
+                behind,
                 initial,
                 length,
                 fields,
@@ -151,19 +179,36 @@ impl Side {
             }
         };
         let nodes = edges.iter().zip(initial).map(node).collect();
-        let mut side = Self { number, parts: vec![boundary.clone()], nodes, waters: Vec::new() };
+        let mut side = Self {
+            number,
+            parts: vec![boundary.clone()],
+            outlets: Vec::new(),
+            nodes,
+            waters: Vec::new(),
+        };
         if side.nodes.is_empty() {
             side.parts = vec![Boundary::Wall];
         } else if let Boundary::Parts(parts) = boundary {
             side.divide(parts)?;
         }
-        for part in 0..side.parts.len() {
-            if let Boundary::Normal(slope) = side.parts[part] {
-                side.parts[part] =
-                    Boundary::Normal(Some(side.slope(part, slope, mesh, inner.as_chunks().0)?));
-            }
-        }
+        side.outlets = vec![Outlet::default(); side.parts.len()];
         Ok(side)
+    }
+
+    /// Replaces the undisturbed water beyond the nodes for which `at` gives one.
+    pub fn take_outside(&mut self, at: &dyn Fn(&Site, &Boundary) -> Option<Outside>) {
+        for node in self.nodes.iter_mut().filter(|node| !self.parts[node.part].is_closed()) {
+            let Some(Outside { bed, surface, mut water }) = at(&node.site, &self.parts[node.part])
+            else {
+                continue;
+            };
+            if bed != node.fields[BED] && water.h > 0.0 {
+                let volume = node.tables.as_ref().map_or(Volume::flat(node.fields[BED]), |it| it.0);
+                let (h, [u, v]) = (volume.depths().at(surface)[0], water.velocity());
+                water = Water { h, hu: h * u, hv: h * v };
+            }
+            node.initial = node.enter(water.into());
+        }
     }
 
     /// Gives its nodes their tables, from whichever rank has them.
@@ -185,7 +230,7 @@ impl Side {
         Ok(())
     }
 
-    /// A node goes to a discharge that covers any of it, so that all of that arrives, and otherwise
+    /// A node goes to a discharge or a rating curve that covers any of it, so that all of that arrives, and otherwise
     /// to the part that covers most of it.
     fn divide(&mut self, parts: &[(Boundary, Vec<f64>)]) -> Result<(), Error> {
         let is_sound = |(kind, cover): &(Boundary, Vec<f64>)| {
@@ -201,7 +246,7 @@ impl Side {
             let covers = parts.iter().map(|(_, cover)| cover[along]);
             let rest = 1.0 - covers.clone().sum::<f64>();
             let claim = |&(part, cover): &(usize, f64)| {
-                cover + f64::from(cover > 0.0 && self.parts[part].discharge().is_some())
+                cover + f64::from(cover > 0.0 && self.parts[part].prescribes_flux())
             };
             let all = covers.chain([rest]).enumerate();
             (node.part, node.cover) =
@@ -220,34 +265,6 @@ impl Side {
             }
         }
         Ok(())
-    }
-
-    /// That of an outlet: as stated, or else the bed's mean fall across the last element, on the
-    /// lowest quarter of the part, where the water leaves.
-    fn slope(
-        &self,
-        part: usize,
-        stated: Option<f64>,
-        mesh: &Mesh,
-        inner: &[[f64; FIELDS]],
-    ) -> Result<f64, Error> {
-        let mut nodes = Vec::from_iter(self.nodes_of(part));
-        nodes.sort_by(|a, b| a.fields[BED].total_cmp(&b.fields[BED]));
-        if let Some(node) = nodes.iter().find(|node| node.fields[DRAG] == 0.0) {
-            return Err(Error::Frictionless(Position::of(&node.site, mesh)));
-        }
-        let highest = nodes[nodes.len() / 4].fields[BED];
-        nodes.retain(|node| node.fields[BED] <= highest);
-        let fall = |node: &&SideNode| {
-            node.length * (inner[node.edge.along][BED] - node.fields[BED]) / node.width
-        };
-        let length: f64 = nodes.iter().map(|node| node.length).sum();
-        let slope = stated.unwrap_or_else(|| nodes.iter().map(fall).sum::<f64>() / length);
-        if slope > 0.0 && slope.is_finite() {
-            Ok(slope)
-        } else {
-            Err(Error::Uphill(Position::of(&nodes[0].site, mesh)))
-        }
     }
 
     /// The state at one of its nodes, in the frame of the side.
@@ -273,71 +290,5 @@ impl Side {
     pub fn stated_discharge(&self, along: usize, time: f64) -> Option<f64> {
         let node = &self.nodes[along];
         self.kind(along).discharge().map(|signal| node.factor * signal.at(&node.site, time))
-    }
-
-    /// Distributes each total flow among its nodes as a uniform stream would, by their conveyance.
-    ///
-    /// Their depths are taken under one level, so that a node which gets more does not deepen and get
-    /// more still. It is that of the water that is there, or the critical one if that is higher.
-    pub fn distribute_flows(&mut self, equations: &Equations, time: f64) {
-        for part in 0..self.parts.len() {
-            let Boundary::Flow(signal) = &self.parts[part] else { continue };
-            let nodes = self.nodes.iter().filter(|node| node.part == part);
-            let Some(first) = nodes.clone().next() else { continue };
-            let total = |depth: &dyn Fn(&SideNode) -> f64| -> f64 {
-                nodes.clone().map(|node| node.length * node.cover * depth(node)).sum()
-            };
-            let lowest = nodes.clone().map(SideNode::sill).fold(f64::INFINITY, f64::min);
-            // The width of a node's channel, times a function of its depth.
-            let under = |rise: f64, node: &SideNode, of: &dyn Fn(f64) -> f64| {
-                let [depth, width] = node.channel_under(rise - (node.sill() - lowest));
-                width * of(depth)
-            };
-            let wet_area = |node: &SideNode| {
-                let (channel, width) = node.channel(self.water(node), equations.dry_depth);
-                width * channel.state[0]
-            };
-            let (area, flow) = (total(&wet_area), signal.at(&first.site, time));
-            let critical = |h: f64| h * (equations.physics.gravity * h).sqrt();
-            let is_too_low = |rise: f64| {
-                total(&|node| under(rise, node, &|h| h)) < area
-                    || total(&|node| under(rise, node, &critical)) < flow
-            };
-            let rise = first_above(equations.dry_depth, is_too_low);
-
-            let is_rough = nodes.clone().all(|node| node.fields[DRAG] > 0.0);
-            let conveyance = |node: &SideNode| {
-                under(rise, node, &|h| match is_rough {
-                    _ if h == 0.0 => 0.0,
-                    true => h * equations.normal_speed(node.fields[DRAG], h, 1.0),
-                    false => h * libm::cbrt(h * h),
-                })
-            };
-            let sum = total(&conveyance);
-            for node in self.nodes.iter_mut().filter(|node| node.part == part) {
-                node.factor = node.cover * conveyance(node) / sum;
-            }
-        }
-    }
-}
-
-/// The least value from `least` on that is not too low.
-fn first_above(least: f64, is_too_low: impl Fn(f64) -> bool) -> f64 {
-    let [mut low, mut high] = [least; 2];
-    while is_too_low(high) && high.is_finite() {
-        (low, high) = (high, 16.0 * high);
-    }
-    for _ in 0..HALVINGS {
-        let middle = low.midpoint(high);
-        *(if is_too_low(middle) { &mut low } else { &mut high }) = middle;
-    }
-    high
-}
-
-impl Equations {
-    /// The speed at which friction balances a slope.
-    pub(super) fn normal_speed(&self, drag: f64, depth: f64, slope: f64) -> f64 {
-        let pull = self.physics.gravity * slope / self.friction_rate(drag, depth, [1.0, 0.0]);
-        if self.physics.friction == Friction::Linear { pull } else { pull.sqrt() }
     }
 }

@@ -58,7 +58,7 @@ impl Equations {
         let one = zero.splat(1.0);
         // In balance, the discharge grows as this power of the depth.
         let rating_exponent = match self.physics.friction {
-            Friction::Manning => 5.0 / 3.0,
+            Friction::Manning | Friction::Nikuradse => 5.0 / 3.0,
             Friction::Chezy | Friction::Darcy => 1.5,
             Friction::Linear | Friction::None => 1.0,
         };

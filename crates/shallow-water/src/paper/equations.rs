@@ -4,7 +4,7 @@
 
 use gfq_core::{BalanceLaw, Real, Scalar, Terms};
 
-use crate::{BedSlope, Friction, Ground, Physics, Water};
+use crate::{BedSlope, Friction, Ground, Physics, Water, roughness};
 
 /// The state (h, hu, hv), and the fields named below.
 pub(crate) type Node<T> = gfq_core::Node<T, 3, FIELDS>;
@@ -19,7 +19,7 @@ pub(crate) const BED: usize = 0;
 /// The slope along x; that along y follows it.
 pub(crate) const SLOPE: usize = 1;
 pub(crate) const CORIOLIS: usize = 3;
-/// The factor of the friction rate that does not depend on the flow.
+/// The factor of the friction rate that does not depend on the flow. Under Nikuradse's law it is k / 12.
 pub(crate) const DRAG: usize = 4;
 
 #[derive(Clone, Copy, Debug)]
@@ -50,6 +50,7 @@ pub(crate) fn fields<T: Scalar>(physics: &Physics, ground: &Ground<T>) -> [T; FI
         Friction::Manning => coefficient * coefficient * physics.gravity,
         Friction::Chezy => T::from(physics.gravity) / (coefficient * coefficient),
         Friction::Darcy => coefficient * 0.125,
+        Friction::Nikuradse => coefficient * (1.0 / 12.0),
     };
     [ground.bed, ground.slope[0], ground.slope[1], ground.coriolis, drag]
 }
@@ -152,6 +153,10 @@ impl Equations {
         if matches!(self.physics.friction, Friction::None | Friction::Linear) {
             return drag;
         }
+        let drag = match self.physics.friction {
+            Friction::Nikuradse => roughness::drag(drag * self.inverse_depth(h)),
+            _ => drag,
+        };
         let rate = drag * (u * u + v * v).sqrt() * self.inverse_depth(h);
         match self.physics.friction {
             Friction::Manning => rate * h.max(h.splat(self.dry_depth)).inverse_cbrt(),

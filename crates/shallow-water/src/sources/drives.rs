@@ -3,14 +3,14 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use gfq_core::{ElementData, Lanes, Mesh, Nodal, SimdLevel, Site};
+use gfq_core::{ElementData, Lanes, Mesh, Nodal, SimdLevel, Site, StageTime};
 
 use crate::paper::equations::Batch;
 use crate::subgrid::record::Record;
 use crate::{Drive, Error, Frames, Inflow, InvalidSetting, Signal};
 
 /// A [`Drive`], with what it keeps on the nodes.
-pub(super) enum Placed {
+pub(crate) enum Placed {
     Even(Signal, Site),
     Shaped(Nodal<1>, Signal, Site),
     Varying(Signal),
@@ -18,7 +18,7 @@ pub(super) enum Placed {
 }
 
 /// The two frames around the step in hand.
-pub(super) struct Window {
+pub(crate) struct Window {
     frames: Arc<dyn Frames>,
     mesh: Mesh,
     times: [f64; 2],
@@ -26,14 +26,28 @@ pub(super) struct Window {
     values: [Nodal<1>; 2],
 }
 
+/// An instant, with the start and the end of its step.
+#[derive(Clone, Copy)]
+pub(crate) struct Instant {
+    pub time: f64,
+    pub step: [f64; 2],
+}
+
+impl From<&StageTime> for Instant {
+    #[inline]
+    fn from(at: &StageTime) -> Self {
+        Self { time: at.time, step: [at.start, at.start + at.step] }
+    }
+}
+
 /// A drive at one instant.
 #[derive(Clone, Copy)]
-pub(super) enum Now<'a> {
+pub(crate) enum Now<'a> {
     Even(f64),
     Scaled(&'a Nodal<1>, f64),
     /// With the fraction of the second.
     Between([&'a Nodal<1>; 2], f64),
-    Varying(&'a Signal, f64),
+    Varying(&'a Signal, Instant),
 }
 
 impl Placed {
@@ -75,11 +89,11 @@ impl Placed {
     }
 
     #[inline]
-    pub fn at(&self, time: f64) -> Now<'_> {
+    pub fn at(&self, at @ Instant { time, .. }: Instant) -> Now<'_> {
         match self {
             Self::Even(signal, site) => Now::Even(signal.at(site, time)),
             Self::Shaped(shape, signal, site) => Now::Scaled(shape, signal.at(site, time)),
-            Self::Varying(signal) => Now::Varying(signal, time),
+            Self::Varying(signal) => Now::Varying(signal, at),
             Self::Frames(window) => {
                 let Window { times: [start, end], values, numbers, .. } = &**window;
                 let stays = numbers[0] == numbers[1];
@@ -119,8 +133,20 @@ impl Window {
 impl Now<'_> {
     /// Zero, if there is no such drive.
     #[inline]
-    pub fn of(drive: &Option<Placed>, time: f64) -> Now<'_> {
-        drive.as_ref().map_or(Now::Even(0.0), |drive| drive.at(time))
+    pub fn of(drive: &Option<Placed>, at: Instant) -> Now<'_> {
+        drive.as_ref().map_or(Now::Even(0.0), |drive| drive.at(at))
+    }
+
+    pub fn at_site(self, site: &Site) -> f64 {
+        match self {
+            Self::Even(value) => value,
+            Self::Scaled(shape, factor) => shape.get(site.index)[0] * factor,
+            Self::Between(frames, fraction) => {
+                let [[first], [second]] = frames.map(|frame| frame.get(site.index));
+                first + (second - first) * fraction
+            }
+            Self::Varying(signal, Instant { time, step }) => signal.in_step(site, time, step),
+        }
     }
 
     #[inline(always)]
@@ -132,9 +158,9 @@ impl Now<'_> {
                 let ([first], [second]) = (batch.read(first, k), batch.read(second, k));
                 first + (second - first) * fraction
             }
-            Self::Varying(signal, time) => {
+            Self::Varying(signal, Instant { time, step }) => {
                 let mesh = batch.mesh();
-                batch.evaluate(k, &|index| [signal.at(&mesh.site(index), time)])[0]
+                batch.evaluate(k, &|index| [signal.in_step(&mesh.site(index), time, step)])[0]
             }
         }
     }
@@ -144,6 +170,8 @@ impl Now<'_> {
 pub(super) struct Patch {
     /// At each node, the rate at which a unit flow raises the water.
     pub rates: ElementData,
+    /// The same, by lattice node.
+    pub by_node: HashMap<[usize; 2], f64>,
     pub flow: Placed,
 }
 
@@ -159,14 +187,15 @@ impl Patch {
         if !(area > 0.0 && area.is_finite()) {
             return Err(InvalidSetting::InflowCover.into());
         }
-        let (record, mut rates) = (Record::of(mesh), HashMap::new());
+        let (record, mut rates, mut by_node) = (Record::of(mesh), HashMap::new(), HashMap::new());
         let blank = vec![0.0; record.n * record.lines];
         for (index, fraction) in cover {
             let (cell, k) = record.locate(index);
             rates.entry(cell).or_insert_with(|| blank.clone())[k] += fraction / area;
+            *by_node.entry(index).or_default() += fraction / area;
         }
         let write = |cell, numbers: &mut [f64]| numbers.copy_from_slice(&rates[&cell]);
         let rates = ElementData::new((mesh, simd), &blank, |cell| rates.contains_key(&cell), write);
-        Ok(Self { rates, flow: Placed::new(Drive::Even(flow), mesh) })
+        Ok(Self { rates, by_node, flow: Placed::new(Drive::Even(flow), mesh) })
     }
 }

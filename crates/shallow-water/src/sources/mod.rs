@@ -1,6 +1,6 @@
 //! The forcing: its fields on the nodes, and the source terms that they make.
 
-mod drives;
+pub(crate) mod drives;
 mod pressure;
 mod sinks;
 pub(crate) mod terms;

@@ -3,10 +3,10 @@
 //! Not in the paper. The core adds them to its sources before the quadrature.
 
 use gfq_core::{
-    AddedTerms, Diagnostics, Lanes, Mesh, Quadrature, Sources, StageTime, Values, outlined,
+    AddedTerms, Diagnostics, Lanes, Mesh, Quadrature, Site, Sources, StageTime, Values, outlined,
 };
 
-use super::drives::{Now, Patch, Placed};
+use super::drives::{Instant, Now, Patch, Placed};
 use super::pressure::{WATER_DENSITY, add_pressure};
 use super::values::{Forced, Tilting, enter_infiltration};
 use crate::law::Law;
@@ -54,14 +54,8 @@ impl Drives {
             free: forcing.sources.map(place),
             manufactured: forcing.manufactured,
         };
-        let is_forced = drives.all().next().is_some() || drives.manufactured.is_some();
+        let is_forced = drives.named().next().is_some() || drives.manufactured.is_some();
         Ok(is_forced.then_some(drives))
-    }
-
-    fn all(&self) -> impl Iterator<Item = &Placed> {
-        let single = [&self.rain, &self.infiltration, &self.drag, &self.pressure];
-        let fields = single.into_iter().chain(&self.wind).chain(&self.free).flatten();
-        fields.chain(self.inflows.iter().map(|patch| &patch.flow))
     }
 
     /// Reads the frames that a step from `time` needs, and returns the time by which it must end.
@@ -72,20 +66,41 @@ impl Drives {
     }
 
     /// What may give water, each with its sign.
-    fn givers(&self, time: f64) -> [(Now<'_>, f64); 3] {
+    fn givers(&self, at: Instant) -> [(Now<'_>, f64); 3] {
         [(&self.rain, 1.0), (&self.free[0], 1.0), (&self.infiltration, -1.0)]
-            .map(|(drive, sign)| (Now::of(drive, time), sign))
+            .map(|(drive, sign)| (Now::of(drive, at), sign))
+    }
+
+    /// The rate at which it would raise the water at a node, if no sink ran dry.
+    pub fn filling_rate(&self, site: &Site, at: Instant) -> f64 {
+        let of_patch = |patch: &Patch| {
+            patch
+                .by_node
+                .get(&site.index)
+                .map_or(0.0, |rate| rate * patch.flow.at(at).at_site(site))
+        };
+        let givers = self.givers(at).map(|(now, sign)| sign * now.at_site(site));
+        self.inflows.iter().map(of_patch).chain(givers).sum()
+    }
+
+    /// Each drive, with its name in the [`Forcing`].
+    pub fn named(&self) -> impl Iterator<Item = (&'static str, &Placed)> {
+        let names = ["rain", "infiltration", "drag", "pressure", "wind", "wind", "h", "hu", "hv"];
+        let single = [&self.rain, &self.infiltration, &self.drag, &self.pressure];
+        let fields = names.into_iter().zip(single.into_iter().chain(&self.wind).chain(&self.free));
+        let given = fields.filter_map(|(name, drive)| Some((name, drive.as_ref()?)));
+        given.chain(self.inflows.iter().map(|patch| ("inflows", &patch.flow)))
     }
 
     /// Writes the free sources of h, hu and hv to the `terms`.
     #[inline(always)]
-    fn read_free<T: Lanes>(&self, batch: &Batch<T>, time: f64, terms: &mut [AddedTerms<T, 3>]) {
-        let ([h, hu, hv], mesh) = (self.free.each_ref().map(|it| Now::of(it, time)), batch.mesh());
+    fn read_free<T: Lanes>(&self, batch: &Batch<T>, at: Instant, terms: &mut [AddedTerms<T, 3>]) {
+        let ([h, hu, hv], mesh) = (self.free.each_ref().map(|it| Now::of(it, at)), batch.mesh());
         for (k, terms) in terms.iter_mut().enumerate() {
             (terms.source, terms.pressure) =
                 ([h.read(batch, k), hu.read(batch, k), hv.read(batch, k)], batch.zero());
             if let Some(signal) = &self.manufactured {
-                let more = batch.evaluate(k, &|index| signal.at(&mesh.site(index), time).into());
+                let more = batch.evaluate(k, &|index| signal.at(&mesh.site(index), at.time).into());
                 terms.source = [
                     terms.source[0] + more[0],
                     terms.source[1] + more[1],
@@ -107,13 +122,13 @@ impl Drives {
         forced.nodal.fill([zero; 3]);
         for patch in &self.inflows {
             let Some(rates) = batch.records(&patch.rates) else { continue };
-            let flow = patch.flow.at(at.time).read(batch, 0);
+            let flow = patch.flow.at(at.into()).read(batch, 0);
             for k in 0..batch.nodes() {
                 forced.nodal[k][0] = forced.nodal[k][0] + zero.load(&rates[k]) * flow;
             }
         }
         let [rain, infiltration] =
-            [&self.rain, &self.infiltration].map(|drive| Now::of(drive, at.time));
+            [&self.rain, &self.infiltration].map(|drive| Now::of(drive, at.into()));
         let [mut infiltrated, mut withheld] = [zero; 2];
         for k in 0..batch.nodes() {
             let (state, capacity) = (batch.node(k).state, infiltration.read(batch, k));
@@ -135,11 +150,11 @@ impl Drives {
     fn add_wind<T: Lanes>(
         &self,
         batch: &Batch<T>,
-        time: f64,
+        at: Instant,
         Forced { nodal, tilting, .. }: &mut Forced<T>,
     ) {
         let [along_x, along_y, stated] =
-            [&self.wind[0], &self.wind[1], &self.drag].map(|drive| Now::of(drive, time));
+            [&self.wind[0], &self.wind[1], &self.drag].map(|drive| Now::of(drive, at));
         for (k, [_, x, y]) in nodal.iter_mut().enumerate() {
             let (u, v) = (along_x.read(batch, k), along_y.read(batch, k));
             let speed = (u * u + v * v).sqrt();
@@ -207,10 +222,10 @@ impl Sources<3, FIELDS> for Drives {
         forced: &mut Forced<T>,
         diagnostics: &mut Diagnostics<T>,
     ) {
-        self.read_free(batch, at.time, terms);
+        self.read_free(batch, at.into(), terms);
         let infiltrated = self.water(stage, terms, forced);
         if self.wind[0].is_some() {
-            self.add_wind(batch, at.time, forced);
+            self.add_wind(batch, at.into(), forced);
         }
         for tilting in &mut forced.tilting {
             tilting.force = tilting.stress;
@@ -221,7 +236,7 @@ impl Sources<3, FIELDS> for Drives {
         }
         let (place, mut moved) = ((&self.law.equations, batch), batch.zero());
         if let Some(pressure) = &self.pressure {
-            moved = add_pressure(place, pressure.at(at.time), terms, forced);
+            moved = add_pressure(place, pressure.at(at.into()), terms, forced);
         }
         forced.enter_in_budget(
             place,
@@ -240,20 +255,20 @@ impl Sources<3, FIELDS> for Drives {
         diagnostics: &mut Diagnostics<T>,
     ) {
         if self.law.is_limited {
-            let ground = (&self.law.equations, Now::of(&self.infiltration, at.time));
+            let ground = (&self.law.equations, Now::of(&self.infiltration, at.into()));
             outlined!(batch.zero(), forced.take_unmet(ground, stage, rates, diagnostics));
         }
     }
 
-    fn may_wet(&self, time: f64) -> bool {
+    fn may_wet(&self, at: &StageTime) -> bool {
         let gives_none = |(now, sign)| matches!(now, Now::Even(rate) if rate * sign <= 0.0);
         self.manufactured.is_some()
             || !self.inflows.is_empty()
-            || !self.givers(time).into_iter().all(gives_none)
+            || !self.givers(at.into()).into_iter().all(gives_none)
     }
 
     #[inline(always)]
-    fn wets<T: Lanes>(&self, batch: &Batch<T>, time: f64) -> T::Mask {
+    fn wets<T: Lanes>(&self, batch: &Batch<T>, at: &StageTime) -> T::Mask {
         let (zero, one) = (batch.zero(), batch.zero().splat(1.0));
         let mut is_wetted = zero.below(if self.manufactured.is_some() { one } else { zero });
         for patch in &self.inflows {
@@ -262,7 +277,7 @@ impl Sources<3, FIELDS> for Drives {
                 is_wetted = is_wetted | zero.below(zero.load(&rates[k]));
             }
         }
-        for (now, sign) in self.givers(time) {
+        for (now, sign) in self.givers(at.into()) {
             for k in 0..if matches!(now, Now::Even(_)) { 1 } else { batch.nodes() } {
                 // A NaN counts, so that it stops the run.
                 let gives_none = (now.read(batch, k) * sign).below(zero.splat(f64::MIN_POSITIVE));
@@ -273,6 +288,6 @@ impl Sources<3, FIELDS> for Drives {
     }
 
     fn step_end(&self, start: f64, end: f64) -> f64 {
-        self.all().fold(end, |end, drive| drive.step_end(start, end))
+        self.named().fold(end, |end, (_, drive)| drive.step_end(start, end))
     }
 }

@@ -10,12 +10,12 @@ use gfq_core::{
 
 use super::record::{HAS_SECTIONS, HAS_TABLES, Hollow, MISSED, Record, SECTION, VOLUME};
 use super::table::{Pool, Section, Volume};
-use crate::Friction;
 use crate::law::Law;
 use crate::paper::equations::{BED, Batch, DRAG, Equations, FIELDS, surface};
 use crate::paper::flux::turned;
 use crate::terrain::Terrain;
 use crate::tuning::{UNRESOLVED_RAMP, ramp};
+use crate::{Friction, roughness};
 
 /// The place of the tables among what a rank lends to the leader.
 pub(crate) const LENT_AS: usize = 4;
@@ -127,6 +127,12 @@ impl<T: Lanes> BatchTables<'_, T> {
         self.is_set(HAS_SECTIONS)
     }
 
+    /// Those that have them on this one.
+    #[inline(always)]
+    pub fn has_sections_on(&self, (axis, end): (Axis, End)) -> T::Mask {
+        self.is_set(self.record.has_sections(axis, end))
+    }
+
     /// The water of node `k`.
     #[inline(always)]
     pub fn pool(&self, batch: &Batch<T>, k: usize) -> Pool<T> {
@@ -195,7 +201,13 @@ impl Subgrid<3, FIELDS> for Tables {
                         let root = factor.inverse_cbrt();
                         factor = (factor * root) * (factor * root);
                     }
-                    fields[DRAG] = T::select(has_tables, fields[DRAG] * factor, fields[DRAG]);
+                    let drag = match equations.physics.friction {
+                        Friction::Nikuradse => {
+                            roughness::lessened(fields[DRAG] / radius, factor) * depth.max(dry)
+                        }
+                        _ => fields[DRAG] * factor,
+                    };
+                    fields[DRAG] = T::select(has_tables, drag, fields[DRAG]);
                 }
             }
             effective.set(k, fields);
@@ -211,7 +223,7 @@ impl Subgrid<3, FIELDS> for Tables {
     ) -> Option<SubgridFace<T, 3>> {
         let (tables, record, equations) =
             (Self::of(Some(self), batch)?, &self.record, &self.law.equations);
-        let lanes = tables.is_set(record.has_sections(axis, end));
+        let lanes = tables.has_sections_on((axis, end));
         if !T::any(lanes) {
             return None;
         }
