@@ -33,6 +33,7 @@ pub mod netcdf_in;
 pub mod netcdf_out;
 mod number;
 pub mod polygons;
+pub mod rating;
 pub mod stations;
 pub mod system;
 mod table;

@@ -86,11 +86,8 @@ impl std::error::Error for Error {
 #[cfg(feature = "shallow-water")]
 impl From<gfq_shallow_water::Error> for Error {
     fn from(cause: gfq_shallow_water::Error) -> Self {
-        if let gfq_shallow_water::Error::Forcing(_) = cause {
-            return Self::caused(ErrorKind::Input, cause);
-        }
-        let advice = "if the flow has shocks or dry land, use limiter = \"auto\"; otherwise check the boundary values and the forcing, or lower time.cfl";
-        Self::caused(ErrorKind::Breakdown, cause).advising(advice)
+        let is_input = matches!(cause, gfq_shallow_water::Error::Forcing(_));
+        Self::caused(if is_input { ErrorKind::Input } else { ErrorKind::Breakdown }, cause)
     }
 }
 

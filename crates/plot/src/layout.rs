@@ -10,6 +10,8 @@ use crate::{error::Result, legend, lines, map, surface, text::LABEL_SIZE};
 const GAP: f64 = 22.0;
 const TITLE_SIZE: f64 = 16.0;
 const POINTS_A_FIGURE: usize = 6_000;
+/// A panel has this many, however many others there are.
+const LEAST_POINTS: usize = 200;
 const IMAGE_BYTES_A_FIGURE: usize = 90_000;
 
 pub fn arrange(figure: &Figure) -> Result<Sheet> {
@@ -18,9 +20,12 @@ pub fn arrange(figure: &Figure) -> Result<Sheet> {
     let width = [580.0, 380.0, 300.0][columns.min(3) - 1];
     let bytes = (IMAGE_BYTES_A_FIGURE / count.max(2)).max(15_000);
     let draw = |panel: &Panel| match &panel.content {
-        Content::Lines { .. } => {
-            Ok(lines::draw(panel, &figure.panels, width, POINTS_A_FIGURE / count))
-        }
+        Content::Lines { .. } => Ok(lines::draw(
+            panel,
+            &figure.panels,
+            width,
+            (POINTS_A_FIGURE / count).max(LEAST_POINTS),
+        )),
         Content::Map(field) => map::draw(panel, field, false, width, bytes),
         Content::Contours(field) => map::draw(panel, field, true, width, bytes),
         Content::Surface(field) => surface::draw(panel, field, width, bytes),

@@ -4,9 +4,10 @@ use gfq_input::{Choice, Coordinate, Expression, Node, Place, Result, Table, choi
 
 use super::context::Context;
 use super::domain::{Domain, Shape};
-use super::file::{SERIES_KEYS, SeriesFile};
+use super::file::{Column, DataFile, SERIES_KEYS, SeriesFile, column};
 
 pub const KEYS: &[&str] = &["left", "right", "bottom", "top", "all", "outline"];
+const RATING_KEYS: &[&str] = &["file", "data", "source", "level_column", "column", "offset"];
 
 #[derive(Clone, Debug)]
 pub struct Boundaries {
@@ -55,8 +56,19 @@ pub enum BoundaryKind {
     Normal {
         slope: Option<f64>,
     },
+    Rating(Box<RatingFile>),
     /// What none of them covers is a wall.
     Parts(Vec<Boundary>),
+}
+
+/// A table of levels and discharges.
+#[derive(Clone, Debug)]
+pub struct RatingFile {
+    pub file: DataFile,
+    /// Those of the levels and of the discharges.
+    pub columns: [Option<Column>; 2],
+    /// It is added to the levels.
+    pub offset: f64,
 }
 
 /// A value on a boundary, which may change in time.
@@ -83,6 +95,7 @@ choices! {
         Wave = "wave",
         Flow = "flow",
         Normal = "normal",
+        Rating = "rating",
     }
 }
 
@@ -230,7 +243,10 @@ impl Boundary {
 
     fn read(node: &Node, has_exact: bool, context: &Context) -> Result<Self> {
         let value_keys = [&["slope", "depth", "value"], SERIES_KEYS].concat();
-        let keys = [&["kind", "where"], &value_keys[..]].concat();
+        let is_rating =
+            node.get("kind").is_some_and(|it| it.to::<Kind>().is_ok_and(|it| it == Kind::Rating));
+        let keys = [&["kind", "where"][..], if is_rating { RATING_KEYS } else { &value_keys[..] }]
+            .concat();
         let table = node.is_table().then(|| node.table(&keys)).transpose()?;
         let kind: Kind =
             table.as_ref().map_or_else(|| node.to(), |table| table.required("kind"))?;
@@ -240,7 +256,7 @@ impl Boundary {
             Some(table) => Signal::read_value(table, context),
             None => Err(node.error(format_args!("write {{ kind = \"{name}\", value = ... }}"))),
         };
-        if let Some(table) = &table {
+        if let Some(table) = table.as_ref().filter(|_| !is_rating) {
             let unused = match kind {
                 Kind::Discharge => &value_keys[..1],
                 Kind::Level | Kind::Wave | Kind::Flow => &value_keys[..2],
@@ -261,6 +277,19 @@ impl Boundary {
             Kind::Normal => BoundaryKind::Normal {
                 slope: node.get("slope").map(|node| context.scope.positive(node)).transpose()?,
             },
+            Kind::Rating => {
+                let table = table
+                    .as_ref()
+                    .ok_or_else(|| node.error("write { kind = \"rating\", file = ... }"))?;
+                BoundaryKind::Rating(Box::new(RatingFile {
+                    file: DataFile::read(table, context)?,
+                    columns: [
+                        column(table, "level_column", context)?,
+                        column(table, "column", context)?,
+                    ],
+                    offset: context.scope.optional(table, "offset")?.unwrap_or(0.0),
+                }))
+            }
             Kind::Discharge => {
                 let depth = node.get("depth").map(|node| Signal::read_depth(node, context));
                 BoundaryKind::Discharge { depth: depth.transpose()?, value: value()? }
@@ -284,6 +313,7 @@ impl BoundaryKind {
             Self::Wave { .. } => Kind::Wave,
             Self::Flow { .. } => Kind::Flow,
             Self::Normal { .. } => Kind::Normal,
+            Self::Rating(_) => Kind::Rating,
             Self::Parts(_) => return "parts",
         };
         kind.name()

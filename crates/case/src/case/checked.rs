@@ -6,6 +6,7 @@ use gfq_input::{Document, Node, Result, Scope, Sections};
 
 use super::boundary::{self, Boundaries, BoundaryKind};
 use super::context::Context;
+use super::culverts::Culvert;
 use super::domain::{self, Domain};
 use super::field::Field;
 use super::forcing::{self, Forcing};
@@ -125,7 +126,7 @@ impl Case {
             work_of_rows: Vec::new(),
             fields: from_data.into_iter().map(read_field).collect::<Result<_>>()?,
             field_formulas,
-            forcing: Forcing::read(&forcing, &context)?,
+            forcing: Forcing::read(&forcing, &domain, &context)?,
             initial: read_state(&initial)?.at_time_zero(),
             balance: initial.or("balance", Balance::None)?,
             perturbation: Perturbation::read(&perturbation, &context)?,
@@ -157,13 +158,22 @@ impl Case {
 
     /// Whether its steady flow can be followed from one end, or must be left to settle in time.
     pub(crate) fn can_be_marched(&self) -> bool {
-        let is_plain =
-            |kind: &_| !matches!(kind, BoundaryKind::Normal { .. } | BoundaryKind::Parts(_));
+        let is_plain = |kind: &_| {
+            !matches!(
+                kind,
+                BoundaryKind::Normal { .. } | BoundaryKind::Rating(_) | BoundaryKind::Parts(_)
+            )
+        };
         let is_shared =
             |kind: &_| matches!(kind, BoundaryKind::Flow { .. }) && self.domain.y.is_some();
         self.forcing.is_none()
+            && self.physics.viscosity.is_none()
             && !self.domain.has_curved_rows()
             && self.boundary.sides().all(|(_, side)| is_plain(&side.kind) && !is_shared(&side.kind))
+    }
+
+    pub(crate) fn culverts(&self) -> &[Culvert] {
+        self.forcing.as_ref().map_or(&[], |forcing| &forcing.culverts)
     }
 
     /// The end time, which only a run in time needs.

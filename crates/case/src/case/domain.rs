@@ -231,6 +231,18 @@ impl Domain {
         Ok(resized)
     }
 
+    /// A place within it: x and y, or in 1D a number.
+    pub(super) fn point(&self, node: &Node, context: &Context) -> Result<[f64; 2]> {
+        match (node.items(), self.y) {
+            ([x], None) => Ok([self.x.position(x, context)?, 0.0]),
+            ([x, y], Some(along_y)) => {
+                Ok([self.x.position(x, context)?, along_y.position(y, context)?])
+            }
+            (_, None) => Err(node.expected("one x, since the case is 1D")),
+            _ => Err(node.expected("x and y, as in [0, 30]")),
+        }
+    }
+
     /// The ranges of x and y, in 2D.
     pub fn window(&self) -> Option<[[f64; 2]; 2]> {
         Some([self.x, self.y?].map(|axis| [axis.start, axis.end]))

@@ -1,14 +1,26 @@
-//! `[forcing]`: rain, infiltration, inflows, wind, air pressure and free sources.
+//! `[forcing]`: rain, infiltration, inflows, culverts, wind, air pressure and free sources.
 
 use gfq_input::{Expression, Node, Place, Result, Table};
 
 use super::boundary::Signal;
 use super::context::Context;
+use super::culverts::{self, Culvert};
+use super::domain::Domain;
 use super::field::{Field, FieldSource};
 use super::file::{FIELD_KEYS, FieldFile, SERIES_KEYS, SeriesFile};
 
-pub const KEYS: &[&str] =
-    &["rain", "infiltration", "wind", "pressure", "inflows", "h", "hu", "hv", "manufactured"];
+pub const KEYS: &[&str] = &[
+    "rain",
+    "infiltration",
+    "wind",
+    "pressure",
+    "inflows",
+    "culverts",
+    "h",
+    "hu",
+    "hv",
+    "manufactured",
+];
 
 /// Something that may vary in space and time.
 #[derive(Clone, Debug)]
@@ -40,6 +52,7 @@ pub struct Forcing {
     pub wind: Option<Wind>,
     pub pressure: Option<Driver>,
     pub inflows: Vec<Inflow>,
+    pub culverts: Vec<Culvert>,
     /// Of h, hu and hv.
     pub sources: [Option<Driver>; 3],
     /// Whether the sources are those that make `[exact]` a solution. There are then no others.
@@ -49,7 +62,7 @@ pub struct Forcing {
 
 impl Forcing {
     /// None if the section is empty or absent.
-    pub(super) fn read(table: &Table, context: &Context) -> Result<Option<Self>> {
+    pub(super) fn read(table: &Table, domain: &Domain, context: &Context) -> Result<Option<Self>> {
         let (is_manufactured, others) = (table.or("manufactured", false)?, &KEYS[..KEYS.len() - 1]);
         if is_manufactured {
             table.refuse(
@@ -67,6 +80,7 @@ impl Forcing {
             wind: table.get("wind").map(|node| Wind::read(node, context)).transpose()?,
             pressure: driver("pressure")?,
             inflows: inflows.collect::<Result<_>>()?,
+            culverts: culverts::read_all(table, domain, context)?,
             sources: [driver("h")?, driver("hu")?, driver("hv")?],
             is_manufactured,
             place: table.place().clone(),

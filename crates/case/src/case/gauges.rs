@@ -54,7 +54,7 @@ pub fn is_name(name: &str) -> bool {
     !name.trim().is_empty() && !name.contains(char::is_control)
 }
 
-fn read_name(table: &Table, taken: &mut HashSet<String>) -> Result<String> {
+pub(super) fn read_name(table: &Table, taken: &mut HashSet<String>) -> Result<String> {
     let name: String = table.required("name")?;
     if !is_name(&name) {
         return Err(table.error("name", "must be one line of visible text"));
@@ -119,17 +119,16 @@ pub fn read_gauges(
 pub fn read_sections(table: &Table, domain: &Domain, context: &Context) -> Result<Vec<Section>> {
     let mut names = HashSet::new();
     let read = |node: &Node| {
-        let Some(along_y) = domain.y else {
+        if domain.y.is_none() {
             let table = node.table(&["name", "x"])?;
             let point = [domain.x.position(table.need("x")?, context)?, 0.0];
             return Ok(Section { name: read_name(&table, &mut names)?, ends: [point; 2] });
-        };
+        }
         let table = node.table(&["name", "from", "to"])?;
-        let point = |key| match table.need(key)?.items() {
-            [x, y] => Ok([domain.x.position(x, context)?, along_y.position(y, context)?]),
-            _ => Err(table.need(key)?.expected("x and y, as in [0, 30]")),
-        };
-        let ends = [point("from")?, point("to")?];
+        let ends = [
+            domain.point(table.need("from")?, context)?,
+            domain.point(table.need("to")?, context)?,
+        ];
         if ends[0] == ends[1] {
             return Err(table.error("to", "the section has no length; move one end"));
         }

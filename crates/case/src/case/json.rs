@@ -3,11 +3,13 @@
 use gfq_core::OUTLINE;
 use gfq_formats::grid::Classes;
 use gfq_input::{Choice, Expression};
+use gfq_shallow_water::CulvertShape;
 use serde_json::{Value, json};
 
-use super::boundary::{Boundary, BoundaryKind, Signal, SignalSource};
+use super::boundary::{Boundary, BoundaryKind, RatingFile, Signal, SignalSource};
 use super::checked::{Case, FORMAT};
 use super::crests::{Crest, CrestSource};
+use super::culverts::Culvert;
 use super::domain::{Axis, Domain, Shape};
 use super::field::{Field, FieldSource};
 use super::file::{After, Column, DataFile, FieldFile, FileTime, SeriesFile};
@@ -15,7 +17,7 @@ use super::forcing::{Driver, Forcing};
 use super::gauges::{Observed, Section};
 use super::map::{Map, MapSource};
 use super::output::Output;
-use super::physics::Physics;
+use super::physics::{Physics, Viscosity};
 use super::regions::Imported;
 use super::scheme::{BedSampling, Scheme};
 use super::state::{Equilibrium, Flow, Head, Height, Motion, State};
@@ -54,7 +56,7 @@ impl Case {
             "initial": initial,
             "perturbation": perturbation,
             "exact": self.exact.as_ref().map(state),
-            "forcing": self.forcing.as_ref().map(forcing),
+            "forcing": self.forcing.as_ref().map(|it| forcing(it, &self.domain)),
             "boundary": sides.collect::<Value>(),
             "scheme": scheme(&self.scheme),
             "time": { "start": time.start.as_ref().map(|it| &it.text), "end": time.end, "cfl": time.cfl, "method": (time.method != TimeMethod::Auto).then(|| time.method.name()), "relaxation": time.relaxation },
@@ -140,6 +142,10 @@ fn physics(physics: &Physics, domain: &Domain) -> Value {
         "crests": (crests.len() > 0).then(|| crests.collect::<Value>()),
         "coriolis": field(&physics.coriolis),
         "friction": friction.unwrap_or("none".into()),
+        "viscosity": physics.viscosity.as_ref().map(|viscosity| match viscosity {
+            Viscosity::Field(given) => field(given),
+            Viscosity::Smagorinsky(constant, _) => json!({ "smagorinsky": constant }),
+        }),
     })
 }
 
@@ -237,6 +243,11 @@ fn boundary(part: &Boundary) -> Value {
             json!({ "kind": kind, "value": signal(value) })
         }
         BoundaryKind::Normal { slope } => json!({ "kind": kind, "slope": slope }),
+        BoundaryKind::Rating(rating) => {
+            let [levels, discharges] = rating.columns.each_ref().map(|it| it.as_ref().map(column));
+            let RatingFile { file, offset, .. } = &**rating;
+            json!({ "kind": kind, (path_key(file)): file.written, "source": file.source, "level_column": levels, "column": discharges, "offset": offset })
+        }
         BoundaryKind::Parts(parts) => return parts.iter().map(boundary).collect(),
         _ if part.within.is_none() => return kind.into(),
         _ => json!({ "kind": kind }),
@@ -245,7 +256,25 @@ fn boundary(part: &Boundary) -> Value {
     table
 }
 
-fn forcing(forcing: &Forcing) -> Value {
+fn culvert(culvert: &Culvert, domain: &Domain) -> Value {
+    let [from, to] =
+        culvert.ends.map(|end| if domain.y.is_some() { json!(end) } else { json!(end[0]) });
+    let mut table = json!({
+        "name": culvert.name, "from": from, "to": to, "inverts": culvert.inverts, "length": culvert.length,
+        "manning": culvert.manning, "entrance": culvert.entrance.name(), "barrels": culvert.barrels,
+    });
+    match culvert.shape {
+        CulvertShape::Round(diameter) => table["diameter"] = diameter.into(),
+        CulvertShape::Box(width, height) => {
+            (table["width"], table["height"]) = (width.into(), height.into())
+        }
+        _ => {}
+    }
+    table
+}
+
+fn forcing(forcing: &Forcing, domain: &Domain) -> Value {
+    let culverts = forcing.culverts.iter().map(|it| culvert(it, domain));
     let driver = |driver: &Option<Driver>| {
         let Driver { field: given, record } = driver.as_ref()?;
         let mut table = field(given);
@@ -269,6 +298,7 @@ fn forcing(forcing: &Forcing) -> Value {
         "wind": wind,
         "pressure": driver(&forcing.pressure),
         "inflows": inflows.collect::<Value>(),
+        "culverts": (culverts.len() > 0).then(|| culverts.collect::<Value>()),
         "h": h, "hu": hu, "hv": hv,
         "manufactured": forcing.is_manufactured.then_some(true),
     })

@@ -128,9 +128,15 @@ fn joined(mut kept: Vec<f64>, more: impl Iterator<Item = f64>) -> Vec<f64> {
     kept
 }
 
+impl Default for Maps {
+    fn default() -> Self {
+        Self { spacing: None, wet_depth: WET_DEPTH, rise: None }
+    }
+}
+
 impl Maps {
     fn read(node: &Node, domain: &Domain, context: &Context) -> Result<Option<Self>> {
-        let mut maps = Self { spacing: None, wet_depth: WET_DEPTH, rise: None };
+        let mut maps = Self::default();
         match node.value() {
             Value::Bool(false) => return Ok(None),
             Value::Bool(true) => {}

@@ -1,18 +1,39 @@
-//! `[physics]`: gravity, the bed, rotation and friction.
+//! `[physics]`: gravity, the bed, rotation, friction and viscosity.
 
-use gfq_input::{Node, Result, Table, choices};
+use gfq_input::{Node, Place, Result, Table, choices};
 
 use super::context::{Context, STANDARD_GRAVITY};
 use super::crests::Crest;
 use super::domain::{Domain, Shape};
 use super::field::Field;
 
-pub const KEYS: &[&str] = &["gravity", "bed", "crests", "coriolis", "friction"];
+pub const KEYS: &[&str] = &["gravity", "bed", "crests", "coriolis", "friction", "viscosity"];
 
 const EARTHS_CORIOLIS: &str = "2*7.2921e-5*sin(lat*pi/180)";
 
 choices! {
-    FrictionLaw { Linear = "linear", Manning = "manning", Chezy = "chezy", Darcy = "darcy" }
+    FrictionLaw {
+        Linear = "linear",
+        Manning = "manning",
+        Strickler = "strickler",
+        Chezy = "chezy",
+        Darcy = "darcy",
+        Nikuradse = "nikuradse",
+    }
+}
+
+impl FrictionLaw {
+    /// Whether a coefficient of zero stands for no friction. Otherwise it must be positive.
+    pub fn admits_zero(self) -> bool {
+        matches!(self, Self::Linear | Self::Manning | Self::Darcy)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Viscosity {
+    /// In m²/s.
+    Field(Field),
+    Smagorinsky(f64, Place),
 }
 
 #[derive(Clone, Debug)]
@@ -28,6 +49,7 @@ pub struct Physics {
     pub crests: Vec<Crest>,
     pub coriolis: Field,
     pub friction: Option<Friction>,
+    pub viscosity: Option<Viscosity>,
 }
 
 impl Physics {
@@ -49,6 +71,9 @@ impl Physics {
             friction: table
                 .get("friction")
                 .map_or(Ok(None), |node| Friction::read(node, context))?,
+            viscosity: table
+                .get("viscosity")
+                .map_or(Ok(None), |node| Viscosity::read(node, context))?,
         })
     }
 }
@@ -64,11 +89,31 @@ impl Friction {
         let table = node.table(&["law", "coefficient"])?;
         let (law, node) = (table.required("law")?, table.need("coefficient")?);
         let field = Field::read_fixed(node, context)?;
-        let coefficient = match law {
-            // Chézy's coefficient divides: the larger, the smoother.
-            FrictionLaw::Chezy => field.checked(node, "positive", |value| value > 0.0)?,
-            _ => field.checked(node, "zero or more", |value| value >= 0.0)?,
+        let coefficient = match FrictionLaw::admits_zero(law) {
+            true => field.checked(node, "zero or more", |value| value >= 0.0)?,
+            false => field.checked(node, "positive", |value| value > 0.0)?,
         };
         Ok(Some(Self { law, coefficient }))
+    }
+}
+
+impl Viscosity {
+    /// None if it is zero.
+    fn read(node: &Node, context: &Context) -> Result<Option<Self>> {
+        if node.is_table() && node.get("file").or(node.get("data")).is_none() {
+            let constant = context
+                .scope
+                .not_negative(node.table(&["smagorinsky", "file"])?.need("smagorinsky")?)?;
+            return Ok((constant > 0.0).then(|| Self::Smagorinsky(constant, node.place().clone())));
+        }
+        let field = Field::read_fixed(node, context)?
+            .checked(node, "zero or more", |value| value >= 0.0)?;
+        Ok((field.constant() != Some(0.0)).then_some(Self::Field(field)))
+    }
+
+    pub fn place(&self) -> &Place {
+        match self {
+            Self::Field(Field { place, .. }) | Self::Smagorinsky(_, place) => place,
+        }
     }
 }

@@ -7,6 +7,8 @@ use super::context::Context;
 
 pub const KEYS: &[&str] = &["start", "end", "cfl", "method", "relaxation"];
 
+pub const DEFAULT_CFL: f64 = 0.8;
+
 choices!(TimeMethod { Auto = "auto", Rk4 = "rk4", Ssprk3 = "ssprk3" });
 
 /// A date as a case writes it, which may lack its zone.
@@ -69,7 +71,7 @@ impl Time {
         Ok(Self {
             start: table.get("start").map(WrittenDate::read).transpose()?,
             end: table.get("end").map(|node| context.scope.not_negative(node)).transpose()?,
-            cfl: table.get("cfl").map_or(Ok(0.8), cfl)?,
+            cfl: table.get("cfl").map_or(Ok(DEFAULT_CFL), cfl)?,
             method: table.or("method", TimeMethod::Auto)?,
             relaxation: table.or("relaxation", false)?,
             place: table.place().clone(),

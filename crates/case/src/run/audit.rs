@@ -2,9 +2,10 @@
 
 use gfq_formats::digits::brief;
 use gfq_input::Result;
-use gfq_shallow_water::{Boundary, Budget, Position, Simulation};
+use gfq_shallow_water::{Boundary, Budget, Position, RatedOutlet, Simulation};
 use serde::{Deserialize, Serialize};
 
+use super::advice::Advice;
 use super::maxima::Maxima;
 use crate::case::{Limiter, Quadrature};
 use crate::observer::Observer;
@@ -17,6 +18,8 @@ const ENERGY_SHARE: f64 = 0.02;
 const ROUND_OFF: f64 = 1e-12;
 /// A stated discharge must arrive to within this fraction.
 const VOLUME_SHARE: f64 = 1e-3;
+/// An outlet follows its rating curve while this fraction of the curve's volume has left.
+const RATED_SHARE: f64 = 0.95;
 
 /// What the check remembers. A checkpoint stores it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -44,9 +47,15 @@ pub struct Audit {
     energy_warning: Option<String>,
     level_warning: Option<String>,
     volume_warning: Option<String>,
-    /// That of the mesh, once it is needed.
-    #[serde(skip)]
-    area: Option<f64>,
+    /// The most energy so far that has come in or gone out, above that of water at the datum.
+    #[serde(default)]
+    most_exchanged: f64,
+    /// The volume that rating curves have given, and that which has left by them.
+    #[serde(default)]
+    volume_rated: [f64; 2],
+    /// For a level below a curve and above it, and for an outlet that does not follow its curve.
+    #[serde(default)]
+    rating_warnings: [Option<String>; 3],
 }
 
 fn total(budget: &Budget) -> f64 {
@@ -83,14 +92,17 @@ impl Audit {
     }
 
     pub fn warnings(&self) -> impl Iterator<Item = &String> {
-        [&self.energy_warning, &self.level_warning, &self.volume_warning].into_iter().flatten()
+        [&self.energy_warning, &self.level_warning, &self.volume_warning]
+            .into_iter()
+            .chain(&self.rating_warnings)
+            .flatten()
     }
 
     /// Looks at a simulation straight after each step, and tells what is newly wrong.
     pub fn observe(
         &mut self,
         simulation: &Simulation,
-        gravity: f64,
+        (gravity, advice): (f64, &Advice),
         is_last: bool,
         observer: &dyn Observer,
     ) {
@@ -100,13 +112,14 @@ impl Audit {
         if let Some(position) = shortfall {
             self.check_volume(position);
         }
+        self.check_ratings(simulation, (step, is_last), advice);
         if is_last || simulation.progress().steps.is_multiple_of(STEPS_BETWEEN_CHECKS) {
             let budget = simulation.budget();
-            let is_fed = budget.volume_added != 0.0 || budget.volume_infiltrated != 0.0;
-            let area = || simulation.mesh().sites().map(|it| it.weight).sum();
-            let area = if is_fed { *self.area.get_or_insert_with(area) } else { 1.0 };
-            self.check_energy(&budget, [gravity, area], || simulation.energy_source(step));
-            self.check_levels(&budget, gravity, inflow);
+            let brought = gravity * self.datum * (budget.volume_out - self.volume_out)
+                - (budget.energy_out - self.energy_out);
+            self.most_exchanged = self.most_exchanged.max(brought.abs());
+            self.check_energy(&budget, (gravity, advice), || simulation.energy_source(step));
+            self.check_levels((&budget, brought), (gravity, advice), inflow);
         }
         self.warnings()
             .filter(|warning| !known.contains(warning))
@@ -137,6 +150,37 @@ impl Audit {
         largest.map(|(_, position)| position)
     }
 
+    fn check_ratings(
+        &mut self,
+        simulation: &Simulation,
+        (step, is_last): (f64, bool),
+        advice: &Advice,
+    ) {
+        for RatedOutlet { boundary, level, known: [low, high], rated, flow, .. } in
+            simulation.rated_outlets()
+        {
+            let (key, time, [given, left]) =
+                (&advice.sides[boundary], brief(self.time), &mut self.volume_rated);
+            (*given, *left) = (*given + rated * step, *left + flow * step);
+            let [below, above, unmet] = &mut self.rating_warnings;
+            if level < low {
+                below.get_or_insert_with(|| format!(
+                    "{key}: the level is {} at t = {time}, below the rating curve, which starts at {}; it is taken to fall to zero at the bed, so add lower rows, or check its datum",
+                    brief(level), brief(low)
+                ));
+            } else if level > high {
+                above.get_or_insert_with(|| format!(
+                    "{key}: the level passes the top of the rating curve, {}, at t = {time}; its last two rows are extrapolated, so add higher ones, or check its datum",
+                    brief(high)
+                ));
+            } else if is_last && *left < RATED_SHARE * *given {
+                unmet.get_or_insert_with(|| format!(
+                    "{key}: the rating curve asks for more than can fall freely from the outlet, so the level has stood above it; check its datum, and the bed and the width there"
+                ));
+            }
+        }
+    }
+
     fn check_volume(&mut self, position: Position) {
         if self.volume_missing > VOLUME_SHARE * self.volume_stated {
             self.volume_warning.get_or_insert_with(|| format!(
@@ -149,36 +193,41 @@ impl Audit {
     fn check_energy(
         &mut self,
         budget: &Budget,
-        [gravity, area]: [f64; 2],
+        (gravity, advice): (f64, &Advice),
         source: impl FnOnce() -> Position,
     ) {
         self.least_total = self.least_total.min(total(budget));
         self.most_kinetic = self.most_kinetic.max(budget.kinetic_energy);
         let gain = total(budget) - self.least_total;
-        // Rain on a lake moves nothing, and time stepping errs by a fraction of the energy of its layer.
-        let layer =
-            gravity * (budget.volume_added.abs() + budget.volume_infiltrated).powi(2) / area;
-        // Nor need a sea move that wind or pressure holds at a slope, and it errs by a fraction of that slope's.
+        // A sea that wind or pressure holds at a slope need not move, and it errs by a fraction of that slope's energy.
         let is_held = budget.volume_added == 0.0 && budget.energy_added != 0.0;
-        let still = if is_held { self.available } else { layer };
-        let scale = self.most_kinetic + self.kinetic_crossed + budget.friction_loss + still;
+        let motion = self.most_kinetic + self.kinetic_crossed + budget.friction_loss;
+        let scale = motion + self.most_exchanged + if is_held { self.available } else { 0.0 };
+        // An unstable scheme sets water in motion. A gain that has not is the error of a long step under rain.
+        if motion < ENERGY_SHARE * gain {
+            self.least_total = total(budget);
+            return;
+        }
         let size = gravity * self.relief * (budget.volume + budget.volume_out.abs())
             + budget.energy.abs()
             + budget.energy_out.abs();
         if gain > ENERGY_SHARE * scale + ROUND_OFF * size {
             self.energy_warning.get_or_insert_with(|| format!(
                 "energy from nowhere at t = {}, {}: the total has risen by {}, beside a kinetic energy of {}; \
-                 do not trust the results from here on, and use the default [scheme] and time.cfl, or more cells",
-                brief(self.time), source(), brief(gain), brief(budget.kinetic_energy)
+                 do not trust the results from here on, and {}",
+                brief(self.time), source(), brief(gain), brief(budget.kinetic_energy), advice.scheme
             ));
         }
     }
 
     /// A held level lets water in at any speed, and the level does not bound its kinetic energy. If it
     /// comes in faster than it leaves, the equations themselves run away.
-    fn check_levels(&mut self, budget: &Budget, gravity: f64, inflow: Option<Position>) {
-        let brought = gravity * self.datum * (budget.volume_out - self.volume_out)
-            - (budget.energy_out - self.energy_out);
+    fn check_levels(
+        &mut self,
+        (budget, brought): (&Budget, f64),
+        (gravity, advice): (f64, &Advice),
+        inflow: Option<Position>,
+    ) {
         self.most_work = self.most_work.max((brought - self.kinetic_through_levels).abs());
         let noise = ROUND_OFF * (gravity * self.relief * budget.volume + budget.energy.abs());
         if let Some(position) = inflow
@@ -186,8 +235,8 @@ impl Audit {
         {
             self.level_warning.get_or_insert_with(|| format!(
                 "energy from nowhere at t = {}, {position}: water that enters at a held level brings its kinetic energy free, \
-                 and that now drives the flow; use kind = \"wave\" there, or add friction",
-                brief(self.time)
+                 and that now drives the flow; {}",
+                brief(self.time), advice.level
             ));
         }
     }

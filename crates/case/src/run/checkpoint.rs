@@ -16,6 +16,7 @@ use serde_json::Value;
 
 use super::audit::Audit;
 use super::maxima::Maxima;
+use super::peaks::Peak;
 use super::recorder::Bookmark;
 use crate::case::{BedSampling, Case};
 use crate::fingerprint::Fingerprint;
@@ -62,6 +63,9 @@ pub struct Reached {
     sources: [f64; 3],
     #[serde(default)]
     pub audit: Option<Audit>,
+    /// Release 2 wrote none.
+    #[serde(default)]
+    pub peaks: Vec<Peak>,
     /// The ends at which it had stopped before.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     earlier_ends: Vec<f64>,
@@ -96,7 +100,7 @@ impl<'a> Checkpoint<'a> {
     pub fn write(
         &self,
         simulation: &Simulation,
-        bookmark: Bookmark,
+        (bookmark, peaks): (Bookmark, &[Peak]),
         stepping_seconds: f64,
         audit: Option<&Audit>,
         maxima: Option<&Maxima>,
@@ -130,6 +134,7 @@ impl<'a> Checkpoint<'a> {
             blended_element_stages,
             sources,
             audit: audit.cloned(),
+            peaks: peaks.into(),
             earlier_ends: self.setup.case.output.earlier_ends.clone(),
         };
         let numbers = simulation

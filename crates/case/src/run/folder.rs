@@ -7,18 +7,43 @@ use std::path::{Path, PathBuf};
 use gfq_formats::atomic::create_folder;
 use gfq_input::{Error, Result};
 
-use super::log::{BUDGET_COLUMNS, GAUGE_COLUMNS, SECTION_COLUMNS};
-use super::maps;
+use super::log::{BUDGET_COLUMNS, GAUGE_COLUMNS, SECTION_COLUMNS, STRUCTURE_COLUMNS};
+use super::{maps, peaks};
 use crate::case::Case;
-use crate::setup::Inputs;
+use crate::setup::{Inputs, outside};
 
 /// Where a folder itself cannot be locked, as on NFS and Windows, this file in it is.
 const LOCK: &str = ".gfq-lock";
 /// What a run leaves at its end. The first is written last, so it says that the run is finished.
-const ENDINGS: [&str; 6] =
-    ["summary.json", "final.csv", "final.svg", "gauges.svg", "budget.svg", "sections.svg"];
-const GROWING: [&str; 6] =
-    ["solution.nc", "solution.pvd", "gauges.csv", "budget.csv", "sections.csv", "checkpoint.gfq"];
+const ENDINGS: [&str; 8] = [
+    "summary.json",
+    "final.csv",
+    "final.svg",
+    "gauges.svg",
+    "budget.svg",
+    "sections.svg",
+    "structures.svg",
+    "peaks.csv",
+];
+const GROWING: [&str; 8] = [
+    "solution.nc",
+    "solution.pvd",
+    "gauges.csv",
+    "budget.csv",
+    "sections.csv",
+    "checkpoint.gfq",
+    "structures.csv",
+    outside::FILE,
+];
+/// Tables that a user may have under the same names, with the headers that tell ours.
+const TABLES: [(&str, &[&str]); 6] = [
+    ("gauges.csv", &GAUGE_COLUMNS),
+    ("budget.csv", &BUDGET_COLUMNS),
+    ("sections.csv", &SECTION_COLUMNS),
+    ("structures.csv", &STRUCTURE_COLUMNS),
+    ("peaks.csv", &peaks::COLUMNS),
+    (outside::FILE, &outside::COLUMNS),
+];
 
 /// The system frees it when the process ends, however that happens.
 pub struct Folder {
@@ -36,6 +61,7 @@ pub fn results_of(case: &Case, in_time: bool) -> Vec<&'static str> {
     let (has_sections, has_budget) =
         (in_time && !output.sections.is_empty(), in_time && output.budget);
     let (has_maps, draws) = (in_time && output.maps.is_some(), output.picture);
+    let has_structures = in_time && !case.culverts().is_empty();
     let endings = ENDINGS.into_iter().zip([
         true,
         true,
@@ -43,6 +69,8 @@ pub fn results_of(case: &Case, in_time: bool) -> Vec<&'static str> {
         draws && has_gauges,
         draws && has_budget,
         draws && has_sections,
+        draws && has_structures,
+        has_gauges,
     ]);
     let growing = GROWING.into_iter().zip([
         in_time && output.netcdf,
@@ -51,6 +79,8 @@ pub fn results_of(case: &Case, in_time: bool) -> Vec<&'static str> {
         has_budget,
         has_sections,
         in_time,
+        has_structures,
+        in_time && output.netcdf,
     ]);
     let maps = maps::FILES.map(|name| (name, has_maps && (draws || name != maps::PICTURE)));
     endings
@@ -129,7 +159,13 @@ impl Folder {
 
     /// Makes a run look unfinished, before it is taken further.
     pub fn reopen(&self) -> Result<()> {
-        self.remove(ENDINGS.iter().chain(&maps::FILES))
+        self.remove(ENDINGS.into_iter().chain(maps::FILES).filter(|name| self.is_ours(name)))
+    }
+
+    fn is_ours(&self, name: &str) -> bool {
+        TABLES
+            .iter()
+            .all(|(table, columns)| *table != name || self.begins_with(name, &columns.join(",")))
     }
 
     /// Removes all results of an earlier run. Where there was none, files of such names are the user's.
@@ -141,12 +177,6 @@ impl Folder {
             return Ok(());
         }
         self.reopen()?;
-        let is_ours = |name: &&str| match *name {
-            "gauges.csv" => self.begins_with(name, &GAUGE_COLUMNS.join(",")),
-            "budget.csv" => self.begins_with(name, &BUDGET_COLUMNS.join(",")),
-            "sections.csv" => self.begins_with(name, &SECTION_COLUMNS.join(",")),
-            _ => true,
-        };
         let frames = fs::read_dir(self.path.join("vtk")).into_iter().flatten().flatten();
         let frames = frames.filter_map(|entry| entry.file_name().into_string().ok());
         let frames = frames.filter(|name| {
@@ -156,6 +186,6 @@ impl Folder {
         self.remove(frames.map(|name| format!("vtk/{name}")))?;
         // It stays if the user has put something into it.
         let _ = fs::remove_dir(self.path.join("vtk"));
-        self.remove(GROWING.into_iter().filter(is_ours))
+        self.remove(GROWING.into_iter().filter(|name| self.is_ours(name)))
     }
 }

@@ -10,6 +10,7 @@ use gfq_input::{Error, ErrorKind, Result};
 
 pub const GAUGE_COLUMNS: [&str; 6] = ["t", "gauge", "surface", "h", "hu", "hv"];
 pub const SECTION_COLUMNS: [&str; 3] = ["t", "section", "discharge"];
+pub const STRUCTURE_COLUMNS: [&str; 3] = ["t", "structure", "discharge"];
 /// They follow those of the budget, in a case with forcing.
 pub const SOURCE_COLUMNS: [&str; 3] = ["volume_added", "volume_infiltrated", "energy_added"];
 pub const BUDGET_COLUMNS: [&str; 6] =
@@ -81,5 +82,15 @@ impl Log {
             .into_records()
             .map(|row| row.map(numbers).map_err(fail))
             .collect()
+    }
+
+    /// The same for each of `count` names that take turns.
+    pub fn in_turns(&self, count: usize) -> Result<Vec<Vec<Vec<f64>>>> {
+        let mut turns = vec![Vec::new(); count];
+        self.numbers()?
+            .into_iter()
+            .enumerate()
+            .for_each(|(number, row)| turns[number % count].push(row));
+        Ok(turns)
     }
 }

@@ -6,6 +6,7 @@ use gfq_formats::digits::brief;
 use gfq_input::{Error, ErrorKind, Result};
 use gfq_shallow_water::Simulation;
 
+use super::advice::Advice;
 use super::audit::Audit;
 use super::pace::{Pace, steps_in_unit_time};
 use crate::case::{Case, Entropy, Limiter};
@@ -19,6 +20,7 @@ const MOST_STEP_RATIO: f64 = 200.0;
 pub struct March {
     frame_times: Vec<f64>,
     gravity: f64,
+    advice: Advice,
     pace: Pace,
     /// The steps that the waves needed in unit time, at the start.
     step_rate: f64,
@@ -38,6 +40,7 @@ impl March {
         Ok(Self {
             frame_times: case.frame_times(),
             gravity: case.physics.gravity,
+            advice: Advice::new(case),
             pace: Pace::new(&case.time.place, "the bed"),
             step_rate: steps_in_unit_time(simulation, case)?,
             may_stall: case.scheme.limiter == Limiter::None && case.scheme.entropy != Entropy::None,
@@ -62,10 +65,15 @@ impl March {
         let (start, clock) = (simulation.time(), Instant::now());
         let next = self.frame_times.partition_point(|&time| time <= start);
         let landing = self.frame_times.get(next).map_or(target, |time| time.min(target));
-        simulation.step(landing)?;
+        simulation.step(landing).map_err(|cause| self.advice.explain(cause))?;
         self.seconds += clock.elapsed().as_secs_f64();
         if let Some(audit) = &mut self.audit {
-            audit.observe(simulation, self.gravity, simulation.time() >= target, observer);
+            audit.observe(
+                simulation,
+                (self.gravity, &self.advice),
+                simulation.time() >= target,
+                observer,
+            );
         }
         let [steps, time] = &mut self.free_steps;
         *steps += f64::from(simulation.time() < landing);

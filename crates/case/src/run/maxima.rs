@@ -16,8 +16,8 @@ pub struct Extremes {
 pub struct Maxima {
     pub settings: Maps,
     /// The [`Extremes`], and then three mean depths: above which water has arrived, above which a node is wet, and
-    /// the [`bed_step`].
-    pub nodes: Nodal<6>,
+    /// the [`bed_step`]. Last comes the node's number, with x running fastest.
+    pub nodes: Nodal<7>,
 }
 
 /// The fall of the bed over two spacings of the nodes, or over an element of degree 1. Of the slopes on each line
@@ -47,7 +47,15 @@ impl Maxima {
             let risen = settings.rise.map_or(0.0, |rise| raised(simulation.water(index).h, rise));
             maxima.nodes.set(
                 index,
-                [0.0, 0.0, f64::INFINITY, risen.max(wet), wet, bed_step(simulation, index)],
+                [
+                    0.0,
+                    0.0,
+                    f64::INFINITY,
+                    risen.max(wet),
+                    wet,
+                    bed_step(simulation, index),
+                    (index[1] * simulation.mesh().shape()[0] + index[0]) as f64,
+                ],
             );
         }
         maxima.observe(simulation);
@@ -57,10 +65,10 @@ impl Maxima {
     /// Water that is shallower than the [`bed_step`] s slides down the slope by itself as a shore passes, much too fast.
     /// So the speed is the largest of |h u| / max(h, min(s, H)), where H is the greatest depth. A steady flow keeps its own.
     pub fn observe(&mut self, simulation: &Simulation) {
-        let time = simulation.time();
+        let columns = simulation.mesh().shape()[0];
         simulation.update(
             &mut self.nodes,
-            |[depth, speed_squared, arrival, risen, wet, step], water| {
+            |[depth, speed_squared, arrival, risen, wet, step, number], water| {
                 if *depth < water.h.min(*step) {
                     *speed_squared *= (*depth / water.h.min(*step)).powi(2);
                 }
@@ -70,8 +78,11 @@ impl Maxima {
                     *speed_squared =
                         speed_squared.max((water.hu * water.hu + water.hv * water.hv) / (h * h));
                 }
-                if water.h > *risen {
-                    *arrival = arrival.min(time);
+                if water.h > *risen && arrival.is_infinite() {
+                    *arrival = simulation.time_of_depth(
+                        [*number as usize % columns, *number as usize / columns],
+                        *risen,
+                    );
                 }
             },
         );
@@ -93,8 +104,8 @@ impl Maxima {
         for (index, [depth, speed_squared, arrival]) in
             all.filter(|it| simulation.mesh().holds(it.0))
         {
-            let [.., risen, wet, step] = self.nodes.get(index);
-            self.nodes.set(index, [depth, speed_squared, arrival, risen, wet, step]);
+            let [.., risen, wet, step, number] = self.nodes.get(index);
+            self.nodes.set(index, [depth, speed_squared, arrival, risen, wet, step, number]);
         }
     }
 }

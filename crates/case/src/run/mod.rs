@@ -1,5 +1,6 @@
 //! One case, solved into one folder or stepped by hand.
 
+mod advice;
 mod audit;
 mod checkpoint;
 mod folder;
@@ -9,6 +10,7 @@ mod march;
 mod maxima;
 mod pace;
 mod partition;
+mod peaks;
 mod pictures;
 mod recorder;
 mod results;

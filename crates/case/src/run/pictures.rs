@@ -4,16 +4,18 @@ use std::path::Path;
 
 use gfq_formats::atomic;
 use gfq_formats::digits::{GATHERED_ROUND_OFF, brief};
-use gfq_input::Result;
+use gfq_input::{Result, hull};
 use gfq_plot::{Colour, Figure, Panel, Scenery, Series, Stroke};
 
 use super::log::{BUDGET_COLUMNS, Log};
-use crate::case::Section;
+use super::peaks::Reading;
 use crate::sampling;
 use crate::setup::{Gauge, Setup};
 
-/// A legend of more gauges than this cannot be read.
-const MOST_GAUGES: usize = 12;
+/// A legend of more curves than this cannot be read.
+const MOST_CURVES: usize = 12;
+/// Gauges with an observed peak get a panel each, if there are no more than this.
+const MOST_PEAK_PANELS: usize = 12;
 /// A record of more observations than this is drawn as a line.
 const MOST_MARKS: usize = 100;
 
@@ -38,74 +40,92 @@ pub fn scenery(setup: &Setup, [x, y]: &[Vec<f64>; 2]) -> Scenery {
     scenery
 }
 
-/// The rows of a log in which `count` names take turns, for the one of this `number`.
-fn turn(
-    rows: &[Vec<f64>],
-    number: usize,
-    count: usize,
-    value: fn(&[f64]) -> f64,
-) -> Vec<Vec<[f64; 2]>> {
-    vec![rows.iter().skip(number).step_by(count).map(|row| [row[0], value(row)]).collect()]
+/// As many panels as the curves need.
+fn in_panels(labels: [&str; 2], curves: Vec<Series>) -> Vec<Panel> {
+    let count = curves.len().div_ceil(curves.len().div_ceil(MOST_CURVES).max(1));
+    curves.chunks(count.max(1)).map(|curves| Panel::lines("", labels, curves.into())).collect()
 }
 
-fn title_of(kind: &str, count: usize) -> String {
-    match count > MOST_GAUGES {
-        true => format!("{MOST_GAUGES} of {count} {}", kind.to_lowercase()),
-        false => kind.into(),
-    }
-}
-
-/// All in one panel, or each in its own beside what was observed.
-pub fn gauges(log: &Log, gauges: &[Gauge], folder: &Path) -> Result<()> {
-    let rows = log.numbers()?;
-    let is_observed = |gauge: &Gauge| gauge.peak.is_some() || !gauge.record.is_empty();
-    let mut shown = Vec::from_iter(gauges.iter().enumerate());
-    shown.sort_by_key(|(_, gauge)| !is_observed(gauge));
-    shown.truncate(MOST_GAUGES);
+/// The surface at every gauge, beside what was observed. `readings` are those of each.
+pub fn gauges(readings: &[Vec<Reading>], gauges: &[Gauge], folder: &Path) -> Result<()> {
+    let Some(&[end, ..]) = readings.first().and_then(|it| it.last()) else { return Ok(()) };
     // A dry gauge leaves a gap.
-    let surface = |number| {
-        turn(&rows, number, gauges.len(), |row| if row[3] > 0.0 { row[2] } else { f64::NAN })
+    let surface = |readings: &[Reading]| {
+        Vec::from_iter(
+            readings.iter().map(|&[t, surface, h]| [t, if h > 0.0 { surface } else { f64::NAN }]),
+        )
     };
-    let level = rows.iter().map(|row| row[2].abs().max(row[3])).fold(0.0, f64::max);
-    let panel = |title: &str, series| of_size(level, Panel::lines(title, ["t", "surface"], series));
-    let end = rows.last().map_or(0.0, |row| row[0]);
-    let compared = |&(number, gauge): &(usize, &Gauge)| {
-        let within =
-            Vec::from_iter(gauge.record.iter().copied().filter(|[t, _]| (0.0..=end).contains(t)));
-        let record = (!within.is_empty()).then(|| {
-            let is_sparse = within.len() <= MOST_MARKS;
-            let series = Series::new("observed", vec![within]);
-            match is_sparse {
-                true => series.styled(Some(Colour::Black), Stroke::None).marked(),
-                false => series.styled(Some(Colour::Black), Stroke::Dashed),
-            }
-        });
-        let peak = gauge.peak.map(|peak| {
-            Series::new("observed peak", vec![vec![[0.0, peak], [end, peak]]])
-                .styled(Some(Colour::Black), Stroke::Dashed)
-        });
-        let computed =
-            Series::new("computed", surface(number)).styled(Some(Colour::Blue), Stroke::Solid);
-        panel(&gauge.name, [computed].into_iter().chain(record).chain(peak).collect())
-    };
-    let panels: Vec<_> = match gauges.iter().any(is_observed) {
-        true => shown.iter().map(compared).collect(),
-        false => vec![panel(
-            "",
-            shown.iter().map(|&(n, it)| Series::new(&it.name, surface(n))).collect(),
-        )],
-    };
-    save(&folder.join("gauges.svg"), &title_of("Gauges", gauges.len()), panels.len().min(2), panels)
+    let has_few_peaks = gauges.iter().filter(|it| it.peak.is_some()).count() <= MOST_PEAK_PANELS;
+    let (own, shared): (Vec<_>, Vec<_>) = gauges
+        .iter()
+        .zip(readings)
+        .partition(|(gauge, _)| !gauge.record.is_empty() || has_few_peaks && gauge.peak.is_some());
+    let mut panels = Vec::from_iter(
+        own.into_iter().map(|(gauge, readings)| compared(gauge, surface(readings), end)),
+    );
+    if !has_few_peaks {
+        let pair = |(gauge, readings): (&Gauge, &Vec<Reading>)| {
+            Some([gauge.peak?, surface(readings).iter().map(|it| it[1]).fold(f64::NAN, f64::max)])
+        };
+        let pairs = Vec::from_iter(gauges.iter().zip(readings).filter_map(pair));
+        let equal = hull(pairs.iter().map(|it| it[0])).map(|level| [level; 2]);
+        let series = vec![
+            Series::new("", vec![equal.into()]).styled(Some(Colour::Black), Stroke::Dashed),
+            Series::new("", vec![pairs]).styled(Some(Colour::Blue), Stroke::None).marked(),
+        ];
+        panels.push(Panel::lines("Highest readings", ["observed", "computed"], series));
+    }
+    let curves = shared
+        .into_iter()
+        .map(|(gauge, readings)| Series::new(&gauge.name, vec![surface(readings)]));
+    panels.extend(in_panels(["t", "surface"], curves.collect()));
+    let level =
+        readings.iter().flatten().map(|[_, surface, h]| surface.abs().max(*h)).fold(0.0, f64::max);
+    save(
+        &folder.join("gauges.svg"),
+        "Gauges",
+        columns(&panels),
+        panels.into_iter().map(|it| of_size(level, it)).collect(),
+    )
 }
 
-pub fn sections(log: &Log, sections: &[Section], folder: &Path) -> Result<()> {
-    let rows = log.numbers()?;
-    let record = |(number, section): (usize, &Section)| {
-        Series::new(&section.name, turn(&rows, number, sections.len(), |row| row[2]))
+fn columns(panels: &[Panel]) -> usize {
+    panels.len().min(panels.len().isqrt().max(2))
+}
+
+fn compared(gauge: &Gauge, surface: Vec<[f64; 2]>, end: f64) -> Panel {
+    let within =
+        Vec::from_iter(gauge.record.iter().copied().filter(|[t, _]| (0.0..=end).contains(t)));
+    let record = (!within.is_empty()).then(|| {
+        let is_sparse = within.len() <= MOST_MARKS;
+        let series = Series::new("observed", vec![within]);
+        match is_sparse {
+            true => series.styled(Some(Colour::Black), Stroke::None).marked(),
+            false => series.styled(Some(Colour::Black), Stroke::Dashed),
+        }
+    });
+    let peak = gauge.peak.map(|peak| {
+        Series::new("observed peak", vec![vec![[0.0, peak], [end, peak]]])
+            .styled(Some(Colour::Black), Stroke::Dashed)
+    });
+    let computed = Series::new("computed", vec![surface]).styled(Some(Colour::Blue), Stroke::Solid);
+    Panel::lines(
+        &gauge.name,
+        ["t", "surface"],
+        [computed].into_iter().chain(record).chain(peak).collect(),
+    )
+}
+
+/// Of the sections or the structures with these `names`. The `title` also names the file.
+pub fn discharges(log: &Log, names: &[&str], title: &str, folder: &Path) -> Result<()> {
+    let curve = |(name, rows): (&&str, Vec<Vec<f64>>)| {
+        Series::new(name, vec![rows.iter().map(|row| [row[0], row[2]]).collect()])
     };
-    let records = sections.iter().enumerate().take(MOST_GAUGES).map(record).collect();
-    let panel = Panel::lines("", ["t", "discharge"], records);
-    save(&folder.join("sections.svg"), &title_of("Sections", sections.len()), 1, vec![panel])
+    let panels = in_panels(
+        ["t", "discharge"],
+        names.iter().zip(log.in_turns(names.len())?).map(curve).collect(),
+    );
+    save(&folder.join(format!("{}.svg", title.to_lowercase())), title, columns(&panels), panels)
 }
 
 pub fn budget(log: &Log, folder: &Path) -> Result<()> {
@@ -145,7 +165,7 @@ pub fn budget(log: &Log, folder: &Path) -> Result<()> {
             vec![
                 change("in the domain", &[2]),
                 change(if is_forced { "gone out, less added" } else { "gone out" }, &[4]),
-                change("lost to friction", &[5]),
+                change("dissipated", &[5]),
             ],
         ),
         Panel::lines(

@@ -1,4 +1,4 @@
-//! What a run writes as it goes: frames, gauges and the budget.
+//! What a run writes as it goes: frames, gauges, sections, structures and the budget.
 
 use std::path::{Path, PathBuf};
 
@@ -10,13 +10,19 @@ use gfq_input::Result;
 use gfq_shallow_water::{Budget, Simulation};
 use serde::{Deserialize, Serialize};
 
-use super::log::{BUDGET_COLUMNS, GAUGE_COLUMNS, Log, SECTION_COLUMNS, SOURCE_COLUMNS};
+use super::log::{
+    BUDGET_COLUMNS, GAUGE_COLUMNS, Log, SECTION_COLUMNS, SOURCE_COLUMNS, STRUCTURE_COLUMNS,
+};
+use super::peaks::{Peak, Reading};
 use crate::case::Section;
-use crate::setup::{Gauge, Setup};
+use crate::setup::{Gauge, Setup, outside};
 
 /// Between frames the budget is taken about this often in a run, but no oftener than every few steps.
 const BUDGET_ROWS: f64 = 200.0;
 const STEPS_BETWEEN_BUDGETS: u64 = 4;
+/// Without `gauge_every`, peaks are looked for after each step. That is done less often if there are more gauges than
+/// the first of these, and fewer nodes to a gauge than the second, since it would outweigh the steps.
+const CHEAP_GAUGES: [usize; 2] = [64, 500];
 
 /// How much has been written. A checkpoint stores it.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -28,6 +34,8 @@ pub struct Bookmark {
     pub budget_bytes: u64,
     #[serde(default)]
     pub section_bytes: u64,
+    #[serde(default)]
+    pub structure_bytes: u64,
     /// The time of the budget's last row.
     pub budget_time: f64,
 }
@@ -43,7 +51,10 @@ pub struct Recorder<'a> {
     solution: Option<SolutionFile>,
     pub gauges: Option<Log>,
     pub sections: Option<Log>,
+    pub structures: Option<Log>,
     pub budget: Option<Log>,
+    /// One for each gauge.
+    pub peaks: Vec<Peak>,
     bookmark: Bookmark,
 }
 
@@ -65,6 +76,13 @@ impl<'a> Recorder<'a> {
             || log("gauges.csv", &GAUGE_COLUMNS, resumed.map(|bookmark| bookmark.gauge_bytes));
         let sections = || {
             log("sections.csv", &SECTION_COLUMNS, resumed.map(|bookmark| bookmark.section_bytes))
+        };
+        let structures = || {
+            log(
+                "structures.csv",
+                &STRUCTURE_COLUMNS,
+                resumed.map(|bookmark| bookmark.structure_bytes),
+            )
         };
         let totals =
             [&BUDGET_COLUMNS[..], if case.forcing.is_some() { &SOURCE_COLUMNS[..] } else { &[] }]
@@ -96,6 +114,8 @@ impl<'a> Recorder<'a> {
             solution: None,
             gauges: (!setup.gauges.is_empty()).then(gauges).transpose()?,
             sections: (!output.sections.is_empty()).then(sections).transpose()?,
+            structures: (!case.culverts().is_empty()).then(structures).transpose()?,
+            peaks: vec![Peak::default(); setup.gauges.len()],
             budget: output.budget.then(budget).transpose()?,
             bookmark: resumed.unwrap_or_default(),
         };
@@ -117,10 +137,32 @@ impl<'a> Recorder<'a> {
                 Some(bookmark) => SolutionFile::reopen(&path, &lattice, bookmark.frames)?,
             });
         }
+        if output.netcdf && resumed.is_none() {
+            outside::write(simulation, folder)?;
+        }
         if output.vtk {
             create_folder(&folder.join("vtk"))?;
         }
         Ok(recorder)
+    }
+
+    /// Takes up the peaks of a checkpoint. Earlier releases stored none, so then they are those of the readings.
+    pub fn restore_peaks(&mut self, stored: Vec<Peak>) -> Result<()> {
+        let (maps, readings) = (self.setup.case.output.maps.unwrap_or_default(), self.readings()?);
+        for (peak, readings) in self.peaks.iter_mut().zip(readings) {
+            readings.into_iter().for_each(|reading| peak.observe(reading, &maps, false));
+        }
+        if stored.len() == self.peaks.len() {
+            self.peaks = stored;
+        }
+        Ok(())
+    }
+
+    /// Those of each gauge so far.
+    pub fn readings(&self) -> Result<Vec<Vec<Reading>>> {
+        let Some(log) = &self.gauges else { return Ok(Vec::new()) };
+        let by_gauge = log.in_turns(self.setup.gauges.len())?.into_iter();
+        Ok(by_gauge.map(|rows| rows.iter().map(|row| [row[0], row[2], row[3]]).collect()).collect())
     }
 
     fn lattice(&self) -> Lattice<'_> {
@@ -142,9 +184,17 @@ impl<'a> Recorder<'a> {
         while let Some(&stop) = self.stops.get(self.bookmark.stops).filter(|&&stop| stop <= time) {
             simulation.read_at(stop, |then| {
                 self.record_gauges(then)?;
-                self.record_sections(then)
+                self.record_sections(then)?;
+                self.record_structures(then)
             })?;
             self.bookmark.stops += 1;
+        }
+        let (gauges, nodes) = (self.peaks.len(), simulation.mesh().node_count());
+        let steps_between = 1 + gauges / CHEAP_GAUGES[0].max(nodes / CHEAP_GAUGES[1]);
+        if self.setup.case.output.gauge_every.is_none()
+            && simulation.progress().steps.is_multiple_of(steps_between as u64)
+        {
+            self.read_gauges(simulation);
         }
         if is_frame {
             self.record_frame(simulation)?;
@@ -174,14 +224,39 @@ impl<'a> Recorder<'a> {
         Ok(())
     }
 
-    fn record_gauges(&mut self, simulation: &Simulation) -> Result<()> {
-        let row = |gauge: &Gauge| {
-            let numbers = self.setup.read_gauge(simulation, gauge).map(exact);
-            [exact(simulation.time()), gauge.name.clone()].into_iter().chain(numbers).collect()
+    /// The surface, h, hu and hv at each gauge. Their peaks take note of them.
+    fn read_gauges(&mut self, simulation: &Simulation) -> Vec<[f64; 4]> {
+        let output = &self.setup.case.output;
+        let read = |(gauge, peak): (&Gauge, &mut Peak)| {
+            let found @ [surface, h, ..] = self.setup.read_gauge(simulation, gauge);
+            peak.observe(
+                [simulation.time(), surface, h],
+                &output.maps.unwrap_or_default(),
+                output.gauge_every.is_none(),
+            );
+            found
         };
-        self.gauges.as_mut().map_or(Ok(()), |log| {
-            log.append(&self.setup.gauges.iter().map(row).collect::<Vec<_>>())
-        })
+        self.setup.gauges.iter().zip(&mut self.peaks).map(read).collect()
+    }
+
+    fn record_gauges(&mut self, simulation: &Simulation) -> Result<()> {
+        let row = |(gauge, numbers): (&Gauge, [f64; 4])| {
+            [exact(simulation.time()), gauge.name.clone()]
+                .into_iter()
+                .chain(numbers.map(exact))
+                .collect()
+        };
+        let rows =
+            Vec::from_iter(self.setup.gauges.iter().zip(self.read_gauges(simulation)).map(row));
+        self.gauges.as_mut().map_or(Ok(()), |log| log.append(&rows))
+    }
+
+    fn record_structures(&mut self, simulation: &Simulation) -> Result<()> {
+        let all = self.setup.case.culverts().iter().zip(simulation.culvert_discharges());
+        let rows = Vec::from_iter(all.map(|(it, discharge)| {
+            vec![exact(simulation.time()), it.name.clone(), exact(discharge)]
+        }));
+        self.structures.as_mut().map_or(Ok(()), |log| log.append(&rows))
     }
 
     fn record_sections(&mut self, simulation: &Simulation) -> Result<()> {
@@ -230,6 +305,7 @@ impl<'a> Recorder<'a> {
             gauge_bytes: length(&self.gauges)?,
             budget_bytes: length(&self.budget)?,
             section_bytes: length(&self.sections)?,
+            structure_bytes: length(&self.structures)?,
             ..self.bookmark
         })
     }

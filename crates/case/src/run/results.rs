@@ -10,6 +10,7 @@ use gfq_shallow_water::{Budget, Simulation};
 use serde_json::json;
 
 use super::log::SOURCE_COLUMNS;
+use super::peaks::Score;
 use super::recorder::sources_of;
 use crate::sampling;
 use crate::setup::{Gauge, Setup};
@@ -21,7 +22,7 @@ pub fn write(
     simulation: &Simulation,
     start: Budget,
     stepping_seconds: f64,
-    warnings: &[String],
+    (warnings, score): (&[String], Option<Score>),
     folder: &Path,
 ) -> Result<String> {
     write_nodes(simulation, &folder.join("final.csv"))?;
@@ -82,6 +83,10 @@ pub fn write(
                 brief(norms.max)
             );
         }
+    }
+    if let Some(score) = score {
+        summary["observed"] = score.summary;
+        lines += &score.lines;
     }
     let setting = &setup.inputs.setting;
     if let Some(system) = &setting.system {

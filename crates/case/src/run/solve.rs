@@ -14,7 +14,7 @@ use super::folder::{Folder, results_of};
 use super::march::March;
 use super::maxima::Maxima;
 use super::recorder::Recorder;
-use super::{maps, partition, pictures, results, snapshot};
+use super::{maps, partition, peaks, pictures, results, snapshot};
 use crate::case::Case;
 use crate::observer::{Observer, may_go_on};
 use crate::setup::Setup;
@@ -62,8 +62,14 @@ impl Case {
             snapshot::draw(&setup, &simulation, "Steady state", folder)?;
         }
         let warnings = setup.inputs.doubts.clone();
-        let summary =
-            results::write(&setup, &simulation, simulation.budget(), seconds, &warnings, folder)?;
+        let summary = results::write(
+            &setup,
+            &simulation,
+            simulation.budget(),
+            seconds,
+            (&warnings, None),
+            folder,
+        )?;
         Ok(Outcome { simulation, warnings, text: format!("found the steady state\n{summary}") })
     }
 }
@@ -112,7 +118,7 @@ fn run(
     }
     let bookmark = reached.as_ref().map(|reached| reached.bookmark);
     let stepping_seconds = reached.as_ref().map_or(0.0, |reached| reached.stepping_seconds);
-    let audit = reached.and_then(|reached| reached.audit);
+    let (audit, peaks) = reached.map(|reached| (reached.audit, reached.peaks)).unwrap_or_default();
     let audit = audit.unwrap_or_else(|| Audit::start(&simulation, case.physics.gravity));
     audit.warnings().for_each(|warning| observer.warn(warning));
     let recorder = Recorder::open(&setup, &simulation, folder, bookmark)?;
@@ -120,7 +126,7 @@ fn run(
     let mut run = Run { simulation, recorder, checkpoint, march, maxima };
     match bookmark {
         None => run.recorder.record(&mut run.simulation)?,
-        Some(_) => claimed.reopen()?,
+        Some(_) => run.recorder.restore_peaks(peaks).and_then(|()| claimed.reopen())?,
     }
     run.advance(case, end, observer)?;
 
@@ -136,21 +142,29 @@ fn run(
     if let Some(maxima) = &maxima {
         maps::write(&setup, &simulation, maxima, folder)?;
     }
+    let readings = recorder.readings()?;
+    let score = (!readings.is_empty())
+        .then(|| peaks::write(&setup.gauges, (&recorder.peaks, &readings), folder));
+    let score = score.transpose()?.flatten();
     if case.output.picture {
         snapshot::draw(&setup, &simulation, &format!("At t = {}", brief(end)), folder)?;
-        recorder
-            .gauges
-            .as_ref()
-            .map_or(Ok(()), |log| pictures::gauges(log, &setup.gauges, folder))?;
-        let sections = |log| pictures::sections(log, &case.output.sections, folder);
-        recorder.sections.as_ref().map_or(Ok(()), sections)?;
+        pictures::gauges(&readings, &setup.gauges, folder)?;
+        let sections = Vec::from_iter(case.output.sections.iter().map(|it| &*it.name));
+        let structures = Vec::from_iter(case.culverts().iter().map(|it| &*it.name));
+        for (log, names, title) in [
+            (&recorder.sections, sections, "Sections"),
+            (&recorder.structures, structures, "Structures"),
+        ] {
+            log.iter().try_for_each(|log| pictures::discharges(log, &names, title, folder))?;
+        }
         recorder.budget.as_ref().map_or(Ok(()), |log| pictures::budget(log, folder))?;
         maxima.map_or(Ok(()), |it| maps::draw(&setup, &simulation, &it, folder))?;
     }
     let warnings =
         setup.inputs.doubts.iter().chain(early_warnings.iter().flatten()).chain(&divided);
     let warnings = Vec::from_iter(warnings.chain(audit.iter().flat_map(Audit::warnings)).cloned());
-    let summary = results::write(&setup, &simulation, start, stepping_seconds, &warnings, folder)?;
+    let summary =
+        results::write(&setup, &simulation, start, stepping_seconds, (&warnings, score), folder)?;
     let (steps, frames, seconds) =
         (simulation.progress().steps, recorder.frames(), brief(stepping_seconds));
     let text = format!(
@@ -209,7 +223,7 @@ impl Run<'_> {
     fn save(&self) -> Result<()> {
         self.checkpoint.write(
             &self.simulation,
-            self.recorder.secure()?,
+            (self.recorder.secure()?, &self.recorder.peaks),
             self.march.seconds,
             self.march.audit.as_ref(),
             self.maxima.as_ref(),

@@ -6,15 +6,18 @@ use std::sync::Arc;
 use gfq_core::OUTLINE;
 use gfq_formats::Quantity;
 use gfq_formats::digits::brief;
-use gfq_input::{Expression, Point, Result};
-use gfq_shallow_water::{Boundaries, Boundary, Signal, Water};
+use gfq_formats::grid::GridOptions;
+use gfq_formats::rating::RatingTable;
+use gfq_input::{Error, Expression, Point, Result};
+use gfq_shallow_water::{Boundaries, Boundary, Rating, Signal, Water};
 
 use super::cover;
+use super::files::with_source;
 use super::loader::Loader;
 use super::signal::{self, Side};
 use super::state::{Model, State};
 use super::terrain::Terrain;
-use crate::case::{self, BoundaryKind, Case};
+use crate::case::{self, BoundaryKind, Case, RatingFile};
 
 /// The four sides, and any outlines.
 pub fn load(
@@ -93,6 +96,10 @@ fn load_one(
         }
         BoundaryKind::Flow { value } => Boundary::Flow(signal("value", value, Quantity::Flow)?),
         BoundaryKind::Normal { slope } => Boundary::Normal(*slope),
+        BoundaryKind::Rating(file) => Boundary::Rating(
+            rating(name, file, loader)
+                .map_err(|error| with_source(error, &file.file).at(&given.place))?,
+        ),
         BoundaryKind::Parts(parts) => {
             let covers = covers(parts, side, loader)?;
             let load = |((number, part), cover)| {
@@ -104,6 +111,19 @@ fn load_one(
             Boundary::Parts((1_usize..).zip(parts).zip(covers).map(load).collect::<Result<_>>()?)
         }
     })
+}
+
+fn rating(
+    key: &str,
+    RatingFile { file, columns, offset }: &RatingFile,
+    loader: &mut Loader,
+) -> Result<Rating> {
+    let files = loader.open(vec![file.path.clone()], &GridOptions::default())?;
+    let table = files
+        .checked(RatingTable::read(&files.paths[0], columns.each_ref().map(Option::as_ref)))?;
+    loader.remember(key, &file.path, table.points.as_flattened().iter().copied(), &table.notes);
+    Rating::new(&Vec::from_iter(table.points.iter().map(|[level, flow]| [level + offset, *flow])))
+        .map_err(Error::input)
 }
 
 /// For each part, the fraction that it covers of each node's stretch of the side. Where several hold, the first has it.

@@ -4,7 +4,7 @@
 
 use std::collections::VecDeque;
 
-use gfq_input::{Expression, Point, hull};
+use gfq_input::{Expression, Point, Result, hull};
 use gfq_shallow_water::{Axis, Mesh, Site};
 
 /// The pieces into which one subcell may be cut. They find a slanting edge to within 0.5% of its
@@ -42,14 +42,31 @@ pub fn subcell(mesh: &Mesh, site: &Site) -> Cell {
     Cell { element, ranges }
 }
 
-pub fn may_jump(mesh: &Mesh, expression: &Expression, Cell { element, mut ranges }: Cell) -> bool {
+/// The point at some fractions of the way through a cell.
+pub fn point_in(mesh: &Mesh, Cell { element, ranges }: Cell, fractions: [f64; 2]) -> Point<f64> {
+    let [x, y] = mesh
+        .element(element)
+        .place([0, 1].map(|a| ranges[a][0] + fractions[a] * (ranges[a][1] - ranges[a][0])));
+    Point::new(x, y, 0.0)
+}
+
+pub fn may_jump(mesh: &Mesh, expression: &Expression, cell: Cell) -> bool {
+    may_jump_during(mesh, expression, cell, [0.0; 2])
+}
+
+pub fn may_jump_during(
+    mesh: &Mesh,
+    expression: &Expression,
+    Cell { element, mut ranges }: Cell,
+    span: [f64; 2],
+) -> bool {
     if mesh.is_mapped() {
         let [r, s] = ranges.map(|[low, high]| [low, low.midpoint(high), high]);
         let places = r.map(|r| s.map(|s| mesh.element(element).place([r, s])));
         ranges = [0, 1].map(|d| hull(places.as_flattened().iter().map(|place| place[d])));
     }
     let [x, y] = ranges;
-    expression.may_jump_within([&Point::new(x[0], y[0], 0.0), &Point::new(x[1], y[1], 0.0)])
+    expression.may_jump_within([&Point::new(x[0], y[0], span[0]), &Point::new(x[1], y[1], span[1])])
 }
 
 /// Adds each piece's fraction of a cell to `take`, with its middle. Pieces are halved while they are `mixed`.
@@ -91,4 +108,15 @@ pub fn mean(mesh: &Mesh, expression: &Expression, cell: Cell, of: impl Fn(f64) -
     let add = |point: &Point<f64>, share| sum += share * of(expression.value(point));
     cut(mesh, cell, |piece| may_jump(mesh, expression, piece), add);
     sum
+}
+
+/// Lattice nodes with a number each, from all ranks.
+pub fn pooled(
+    mesh: &Mesh,
+    own: impl IntoIterator<Item = ([usize; 2], f64)>,
+) -> Result<Vec<([usize; 2], f64)>> {
+    let mut all =
+        Vec::from_iter(own.into_iter().flat_map(|([i, j], number)| [i as f64, j as f64, number]));
+    mesh.ranks().pool(&mut all)?;
+    Ok(all.as_chunks().0.iter().map(|&[i, j, number]| ([i as usize, j as usize], number)).collect())
 }

@@ -9,6 +9,7 @@ use gfq_input::{Error, Result};
 use gfq_shallow_water::{Axis, Ground, Mesh, Physics, Problem, Simulation, Site, Water};
 
 use super::loader::Loader;
+use super::outside::Outsides;
 use crate::case::Shape;
 
 /// The two nodes of a face are stored nearer than this fraction of the gap before them.
@@ -23,6 +24,7 @@ pub struct Earlier {
     old: Simulation,
     /// The beds as stored, with x running fastest. They differ from those in subcells that are partly wet.
     mean_beds: Vec<f64>,
+    pub outsides: Outsides,
 }
 
 /// The mapped mesh that has these nodes, in rows of `columns`.
@@ -138,7 +140,7 @@ impl Earlier {
             &[format!("its frame at t = {time} is this run's t = 0")],
         );
 
-        let columns = mesh.shape()[0];
+        let (columns, outsides) = (mesh.shape()[0], Outsides::load(key, (&path, &mesh), loader)?);
         let problem = Problem::new(mesh, Physics::default(), |site| {
             let k = site.index[1] * columns + site.index[0];
             let h = water[0][k];
@@ -146,7 +148,7 @@ impl Earlier {
             (Ground::at_height(bed), Water::from(water.each_ref().map(|field| field[k])))
         });
         let old = Simulation::new(problem).map_err(|cause| refuse(cause.to_string()))?;
-        Ok(Self { old, mean_beds: bed })
+        Ok(Self { old, mean_beds: bed, outsides })
     }
 
     /// The bed and the water of the old node at this place, if there is one.

@@ -6,9 +6,8 @@ use std::sync::Arc;
 use gfq_formats::digits::brief;
 use gfq_formats::{Quantity, grid, polygons};
 use gfq_input::{Coordinate, Error, Expression, Place, Point, Result};
-use gfq_shallow_water::{Drive, Forcing, Inflow, Mesh, Signal, Site};
+use gfq_shallow_water::{Drive, Forcing, Inflow, Signal, Site};
 
-use super::cover;
 use super::field::{Field, Source};
 use super::files::{refuse_keys, with_source};
 use super::frames::{self, Weather};
@@ -18,10 +17,9 @@ use super::signal::{self, Side};
 use super::terrain::Terrain;
 use super::timeline::History;
 use super::wind::{self, Gridded};
+use super::{cover, culverts, moving};
 use crate::case::{self, Driver, FieldFile, FieldSource, SeriesFile, SignalSource};
 
-/// The nodes at which a field that moves is watched for pulses.
-const PROBES: usize = 16;
 /// In m/s. No sky gives these, and a figure in mm/h does. An expression may stand for a test of the
 /// scheme, while a file holds weather.
 const ABSURD_RAIN: f64 = 0.1;
@@ -98,6 +96,8 @@ pub fn load(
     for (number, inflow) in (1..).zip(&given.inflows) {
         forcing.inflows.push(reader.inflow(number, inflow)?);
     }
+    forcing.culverts =
+        given.culverts.iter().map(|it| culverts::load(it, terrain)).collect::<Result<_>>()?;
     Ok((forcing, reader.is_steady))
 }
 
@@ -125,7 +125,7 @@ impl<'a> Reader<'a, '_> {
             (site.index, cover::mean(mesh, &within, cover::subcell(mesh, &site), truth))
         };
         let own = mesh.own_sites().map(share).filter(|&(_, share)| share != 0.0);
-        let cover = pooled(mesh, own)?;
+        let cover = cover::pooled(mesh, own)?;
         for &(index, share) in &cover {
             self.terrain.require_finite(
                 &given.place,
@@ -305,7 +305,14 @@ impl<'a> Reader<'a, '_> {
         };
         let Some([shape, in_time]) = parts else {
             self.is_steady = false;
-            return Ok(Drive::Varying(self.moving(expression.clone(), role)?));
+            let (point, is_water) =
+                (move |site: &Site, t| role.point(site, t), role.quantity() == Quantity::Rain);
+            return Ok(Drive::Varying(moving::load(
+                expression.clone(),
+                (&mesh, self.end()),
+                point,
+                is_water,
+            )?));
         };
         let shape = Signal::new(move |site, _| {
             // Of water, what matters is the volume.
@@ -317,44 +324,4 @@ impl<'a> Reader<'a, '_> {
         });
         Ok(Drive::Shaped(shape, history(self, &in_time)?))
     }
-
-    /// Steps end before a pulse at some of the nodes where it can change, and at the one where it can most.
-    fn moving(&self, expression: Expression, role: Role) -> Result<Signal> {
-        let reach = |site: Site| {
-            let [low, high] =
-                expression.bounds([&role.point(&site, 0.0), &role.point(&site, self.end())]);
-            (high > low).then_some((site.index, high - low))
-        };
-        let (mesh, ranks) = (&self.terrain.mesh, self.terrain.mesh.ranks());
-        let changing = Vec::from_iter(mesh.own_sites().filter_map(reach));
-        let mut counts = vec![changing.len() as f64];
-        ranks.pool(&mut counts)?;
-        let [before, all] =
-            [ranks.rank(), ranks.count()].map(|it| counts[..it].iter().sum::<f64>());
-        // Steps of the golden ratio fall evenly, whatever the length of a row.
-        let pick = |k: usize| {
-            let number = ((k as f64 * 0.618_034).fract() * all) as usize;
-            Some((changing.get(number.checked_sub(before as usize)?)?.0, k as f64))
-        };
-        let by_number = |a: &(_, f64), b: &(_, f64)| a.1.total_cmp(&b.1);
-        let mut spread = pooled(mesh, (0..PROBES.min(all as usize)).filter_map(pick))?;
-        spread.sort_by(by_number);
-        let most = pooled(mesh, changing.iter().copied().max_by(by_number))?;
-        let probes = spread.into_iter().chain(most.into_iter().max_by(by_number));
-        let probes = probes.map(|(index, _)| role.point(&mesh.site(index), 0.0));
-        let step_end = signal::watching(&expression, probes, self.end());
-        Ok(Signal::new(move |site, t| expression.value(&role.point(site, t)))
-            .ending_steps(step_end))
-    }
-}
-
-/// Lattice nodes with a number each, from all ranks.
-fn pooled(
-    mesh: &Mesh,
-    own: impl IntoIterator<Item = ([usize; 2], f64)>,
-) -> Result<Vec<([usize; 2], f64)>> {
-    let mut all =
-        Vec::from_iter(own.into_iter().flat_map(|([i, j], number)| [i as f64, j as f64, number]));
-    mesh.ranks().pool(&mut all)?;
-    Ok(all.as_chunks().0.iter().map(|&[i, j, number]| ([i as usize, j as usize], number)).collect())
 }

@@ -101,7 +101,7 @@ impl Gauge {
     }
 }
 
-fn is_on(mesh: &Mesh, point: [f64; 2]) -> bool {
+pub(super) fn is_on(mesh: &Mesh, point: [f64; 2]) -> bool {
     mesh.locate(point, if mesh.is_mapped() { BEYOND_EDGE } else { 0.0 }).is_some()
 }
 

@@ -4,6 +4,7 @@ mod averaging;
 mod boundaries;
 mod cover;
 mod crests;
+mod culverts;
 mod dating;
 mod earlier;
 mod field;
@@ -17,7 +18,9 @@ mod loader;
 mod manufactured;
 mod memory;
 mod mesh;
+mod moving;
 mod named;
+pub mod outside;
 mod record;
 mod refusal;
 mod series;
@@ -35,7 +38,8 @@ use std::sync::Arc;
 use gfq_formats::Quantity;
 use gfq_input::{Elementary, Error, Point, Result};
 use gfq_shallow_water::{
-    self as solver, Boundaries, Boundary, Forcing, Ground, Mesh, Problem, Scheme, Simulation, Water,
+    self as solver, Boundaries, Boundary, Forcing, Ground, Mesh, Problem, Scheme, Signal,
+    Simulation, Viscosity, Water,
 };
 
 pub use self::field::Field;
@@ -43,7 +47,7 @@ pub use self::gauges::Gauge;
 pub use self::loader::{Inputs, Loader};
 pub use self::memory::check_nodes as check_memory;
 use self::refusal::explain;
-use self::state::State;
+use self::state::{Model, State};
 use self::terrain::{GroundRow, Terrain};
 use crate::case::{self, Balance, Case};
 
@@ -311,14 +315,25 @@ impl Setup {
         let Forcing { rain, inflows, sources: [free, ..], .. } = &self.forcing;
         let mut parts = self.case.boundary.sides().flat_map(|(_, side)| side.parts());
         let is_closed = parts.all(|part| {
-            use case::BoundaryKind::{Normal, Open, Periodic, Wall};
-            matches!(part.kind, Wall | Periodic | Open | Normal { .. })
+            use case::BoundaryKind::{Normal, Open, Periodic, Rating, Wall};
+            matches!(part.kind, Wall | Periodic | Open | Normal { .. } | Rating(_))
         });
         if !has_water && is_closed && rain.is_none() && inflows.is_empty() && free.is_none() {
             return Err(self.initial.place.error("the depth is zero or negative everywhere, and no water can enter; raise the surface above the bed"));
         }
         (problem.boundaries, problem.outlines) = self.boundaries.clone();
         (problem.scheme, problem.forcing) = (self.scheme, self.forcing.clone());
+        problem.viscosity = match (&self.case.physics.viscosity, self.terrain.viscosity.clone()) {
+            (Some(case::Viscosity::Smagorinsky(constant, _)), _) => {
+                Some(Viscosity::Smagorinsky(*constant))
+            }
+            (_, field) => field.map(|it| {
+                Viscosity::Field(Signal::new(move |site, t| it.at(&Point::at_site(site, t), 0.0)))
+            }),
+        };
+        if let Model::Earlier(earlier) = self.initial.model.clone() {
+            problem.set_outside(move |site, boundary| earlier.outsides.at(site, boundary));
+        }
         Ok(problem)
     }
 
@@ -338,23 +353,8 @@ impl Setup {
     }
 
     fn simulation(&self, problem: Problem) -> Result<Simulation> {
-        Simulation::new(problem).map_err(|cause| {
-            use solver::Error::{Forcing, Frictionless, NarrowPart, Seam, Uphill};
-            let mut parts = self.case.boundary.sides().flat_map(|(_, side)| side.parts());
-            let part = match cause {
-                Forcing(_) => return cause.into(),
-                Frictionless(_) | Uphill(_) => {
-                    parts.find(|it| matches!(it.kind, case::BoundaryKind::Normal { .. }))
-                }
-                Seam(_) => parts.find(|it| matches!(it.kind, case::BoundaryKind::Periodic)),
-                NarrowPart { boundary, part, .. } => {
-                    let side = self.case.boundary.sides().nth(boundary);
-                    side.and_then(|(_, side)| side.parts().get(part))
-                }
-                _ => None,
-            };
-            explain(part.map_or(&self.initial.place, |part| &part.place), &cause)
-        })
+        Simulation::new(problem)
+            .map_err(|cause| refusal::at_start(&self.case, &self.initial.place, cause))
     }
 }
 

@@ -3,6 +3,34 @@
 use gfq_input::{Error, Place};
 use gfq_shallow_water as solver;
 
+use crate::case::{BoundaryKind, Case, Viscosity};
+
+/// With the place in the case that is at fault. By default that is the `initial` state.
+pub fn at_start(case: &Case, initial: &Place, cause: solver::Error) -> Error {
+    use solver::Error::{CulvertEnd, Forcing, Frictionless, NarrowPart, Seam, Uphill};
+    let part = |is_wanted: fn(&BoundaryKind) -> bool| {
+        case.boundary
+            .sides()
+            .flat_map(|(_, side)| side.parts())
+            .find(|it| is_wanted(&it.kind))
+            .map(|it| &it.place)
+    };
+    let place = match cause {
+        Forcing(_) => return cause.into(),
+        Frictionless(_) | Uphill(_) => part(|kind| matches!(kind, BoundaryKind::Normal { .. })),
+        Seam(_) => part(|kind| matches!(kind, BoundaryKind::Periodic)),
+        NarrowPart { boundary, part, .. } => case
+            .boundary
+            .sides()
+            .nth(boundary)
+            .and_then(|(_, side)| Some(&side.parts().get(part)?.place)),
+        CulvertEnd { culvert, .. } => case.culverts().get(culvert).map(|it| &it.place),
+        solver::Error::Viscosity(_) => case.physics.viscosity.as_ref().map(Viscosity::place),
+        _ => None,
+    };
+    explain(place.unwrap_or(initial), &cause)
+}
+
 pub fn explain(place: &Place, cause: &solver::Error) -> Error {
     let advice = match cause {
         solver::Error::Choked(_) => {
@@ -17,6 +45,10 @@ pub fn explain(place: &Place, cause: &solver::Error) -> Error {
         solver::Error::NarrowPart { .. } => "; widen it, or use more cells",
         solver::Error::Frictionless(_) => "; give physics.friction, or use the kind \"open\"",
         solver::Error::Uphill(_) => "; give `slope`, or confine the outlet with `where`",
+        solver::Error::CulvertEnd { .. } => {
+            "; check its `inverts`, move that end into the channel, or use more cells"
+        }
+        solver::Error::Viscosity(_) => "; make it zero or more",
         _ => "",
     };
     place.error(format_args!("{cause}{advice}"))

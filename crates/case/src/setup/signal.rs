@@ -80,16 +80,6 @@ pub fn of_histories(histories: Vec<impl History + Send + Sync + 'static>, side: 
     Signal::new(move |site, t| histories[number(site)].at(t)).ending_steps(step_end)
 }
 
-/// Where steps must end to see all of an expression at some places, in a run until `end`.
-pub fn watching(
-    expression: &Expression,
-    places: impl Iterator<Item = Point<f64>>,
-    end: f64,
-) -> Box<dyn Fn(f64, f64) -> f64 + Send + Sync> {
-    let at = |point| Formula { expression: expression.clone(), rule: vec![(point, 1.0)] };
-    Box::new(step_end(Arc::new(places.map(at).collect()), end))
-}
-
 fn step_end<H: History>(histories: Arc<Vec<H>>, end: f64) -> impl Fn(f64, f64) -> f64 {
     let range = histories.iter().map(|history| timeline::range(history, end)).fold(0.0, f64::max);
     move |start, end| {

@@ -12,7 +12,7 @@ use super::crests;
 use super::field::Field;
 use super::loader::Loader;
 use super::subgrid::FineTerrain;
-use crate::case::{BedSampling, BedSlope, Case, FrictionLaw};
+use crate::case::{BedSampling, BedSlope, Case, FrictionLaw, Viscosity};
 
 /// One row of lattice nodes: each node's place and ground.
 pub type GroundRow<T> = Vec<(Point<T>, Ground<T>)>;
@@ -26,7 +26,9 @@ pub struct Terrain {
     /// None if the subcells are to stay flat.
     pub fine: Option<Arc<FineTerrain>>,
     coriolis: Field,
-    friction: Option<Field>,
+    friction: Option<(FrictionLaw, Field)>,
+    /// Unless it is absent, or Smagorinsky's.
+    pub viscosity: Option<Field>,
     needs_slope: bool,
     averages_bed: bool,
     /// The nodes of the first row, which differs from the others only in y.
@@ -40,10 +42,13 @@ impl Terrain {
         let friction = case.physics.friction.as_ref();
         physics.friction = friction.map_or(Friction::None, |friction| match friction.law {
             FrictionLaw::Linear => Friction::Linear,
-            FrictionLaw::Manning => Friction::Manning,
+            FrictionLaw::Manning | FrictionLaw::Strickler => Friction::Manning,
             FrictionLaw::Chezy => Friction::Chezy,
             FrictionLaw::Darcy => Friction::Darcy,
+            FrictionLaw::Nikuradse => Friction::Nikuradse,
         });
+        let coefficient =
+            |law| if law == FrictionLaw::Nikuradse { Quantity::Length } else { Quantity::Other };
         let bed = loader.field("physics.bed", Quantity::Bed, &case.physics.bed)?;
         let crests = crests::load(case, &mesh, loader)?;
         let fine =
@@ -54,10 +59,19 @@ impl Terrain {
             fine: fine.map(Arc::new),
             coriolis: loader.field("physics.coriolis", Quantity::Other, &case.physics.coriolis)?,
             friction: friction
-                .map(|friction| {
-                    loader.field("physics.friction", Quantity::Other, &friction.coefficient)
+                .map(|it| {
+                    Result::Ok((
+                        it.law,
+                        loader.field("physics.friction", coefficient(it.law), &it.coefficient)?,
+                    ))
                 })
                 .transpose()?,
+            viscosity: match &case.physics.viscosity {
+                Some(Viscosity::Field(field)) => {
+                    Some(loader.field("physics.viscosity", Quantity::Discharge, field)?)
+                }
+                _ => None,
+            },
             needs_slope: case.scheme.bed_slope == BedSlope::Analytic,
             averages_bed: case.physics.bed.formula().is_none()
                 && case.scheme.bed_sampling != Some(BedSampling::Point),
@@ -74,7 +88,12 @@ impl Terrain {
             ground.slope = self.bed.gradient(point);
         }
         ground.coriolis = self.coriolis.at(point, zero);
-        ground.friction = self.friction.as_ref().map_or(zero, |friction| friction.at(point, zero));
+        ground.friction = match &self.friction {
+            // Strickler's coefficient is the inverse of Manning's.
+            Some((FrictionLaw::Strickler, field)) => T::from(1.0) / field.at(point, zero),
+            Some((_, field)) => field.at(point, zero),
+            None => zero,
+        };
         ground
     }
 
@@ -140,14 +159,13 @@ impl Terrain {
             ground.coriolis,
             point,
         )?;
-        let (Some(field), value) = (&self.friction, ground.friction.to_f64()) else {
+        let (Some((law, field)), value) = (&self.friction, ground.friction.to_f64()) else {
             return Ok(());
         };
-        if value.is_finite()
-            && (value > 0.0 || (value == 0.0 && self.physics.friction != Friction::Chezy))
-        {
+        if value.is_finite() && (value > 0.0 || value == 0.0 && law.admits_zero()) {
             return Ok(());
         }
+        let value = field.at(point, T::from(0.0)).to_f64();
         Err(field.place.error(format_args!(
             "the friction coefficient is {value} at {}; make it positive",
             self.describe(point)

@@ -59,11 +59,29 @@ pub fn step_end(history: &impl History, range: f64, [start, end]: [f64; 2]) -> f
     good
 }
 
+/// A step without its very ends. What is left out is narrower than the solver's own hair, so that its stages stay on their side of a jump.
+pub fn within([start, end]: [f64; 2]) -> [f64; 2] {
+    let hair = (4.0 * f64::EPSILON * end).min(0.5 * (end - start));
+    [start + hair, end - hair]
+}
+
+/// The mean over a step, by Simpson's rule on pieces that do not stray or are the `shortest`.
+pub fn mean(history: &impl History, sizes @ [range, shortest]: [f64; 2], span: [f64; 2]) -> f64 {
+    let inner @ [start, end] = within(span);
+    let ([low, high], middle) = (history.bounds(inner), start.midpoint(end));
+    if low == high {
+        low
+    } else if end - start > shortest && strays(history, range, span) {
+        mean(history, sizes, [span[0], middle]).midpoint(mean(history, sizes, [middle, span[1]]))
+    } else {
+        (history.at(start) + 4.0 * history.at(middle) + history.at(end)) / 6.0
+    }
+}
+
 /// Whether some value within a step is found to lie off the parabola through its ends and its middle.
-fn strays(history: &impl History, range: f64, [start, end]: [f64; 2]) -> bool {
-    // Narrower than the solver's own hair, so that its stages stay on their side of a jump.
-    let hair = 4.0 * f64::EPSILON * end;
-    let (start, length) = (start + hair, end - start - 2.0 * hair);
+pub fn strays(history: &impl History, range: f64, step: [f64; 2]) -> bool {
+    let [start, end] = within(step);
+    let length = end - start;
     if length <= 0.0 {
         return false;
     }

@@ -4,12 +4,12 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex};
 
 use gfq_shallow_water::{
-    Boundaries, Boundary, Coarse, Drive, Ground, Inflow, Mesh, Physics, Problem, Ranks, SimdLevel,
-    Simulation, Transport, Water,
+    Boundaries, Boundary, Coarse, Culvert, CulvertShape, Drive, Ground, Inflow, Mesh, Physics,
+    Problem, Ranks, Rating, SimdLevel, Simulation, Transport, Viscosity, Water,
 };
 use proptest::prelude::*;
 
-use crate::floods::{curved_floods, fine_floods, floods, refined_floods};
+use crate::floods::{curved_floods, fine_floods, floods, refined_floods, river_floods};
 use crate::random::{noise, seeded, simd_levels};
 use crate::refinements::{Refining, refinings};
 
@@ -102,7 +102,7 @@ proptest! {
     #![proptest_config(seeded(50))]
 
     #[test]
-    fn an_element_does_not_depend_on_those_that_share_its_batch(flood in prop_oneof![3 => floods(), 1 => curved_floods(), 3 => fine_floods(), 4 => refined_floods()], soaks: bool) {
+    fn an_element_does_not_depend_on_those_that_share_its_batch(flood in prop_oneof![3 => floods(), 1 => curved_floods(), 3 => fine_floods(), 4 => refined_floods(), 4 => river_floods()], soaks: bool) {
         let result = |simd, bands| {
             let mut problem = flood.problem();
             (problem.scheme.simd, problem.scheme.bands) = (simd, Some(bands));
@@ -195,7 +195,7 @@ proptest! {
     #![proptest_config(seeded(4))]
 
     #[test]
-    fn ranks_and_threads_change_no_bit_on_a_refined_mesh(refining in refinings(), count in 2_usize..5, degree in 1_usize..4, is_fine: bool) {
+    fn ranks_and_threads_change_no_bit_on_a_refined_mesh(refining in refinings(), count in 2_usize..5, degree in 1_usize..4, is_fine: bool, has_works: bool) {
         let mesh = Refining { levels: 1, ..refining }.mesh(Coarse::Rectangle([[0.0, 6.0], [0.0, 90.0]], [6, 90]), false, degree);
         let problem = |ranks, bands| {
             let mut problem = Problem::new(mesh.clone().shared(ranks), Physics::default(), |site| {
@@ -203,6 +203,11 @@ proptest! {
                 (Ground::at_height(bed), Water::still((0.5 + 0.3 * (0.2 * site.y).sin() - bed).max(0.0)))
             });
             (problem.boundaries.left, problem.outlines, problem.scheme.bands) = (Boundary::Flow(2.0.into()), vec![Boundary::Level(0.5.into())], Some(bands));
+            if has_works {
+                problem.boundaries.right = Boundary::Rating(Rating::new(&[[0.0, 0.0], [1.0, 20.0]]).unwrap());
+                problem.viscosity = Some(Viscosity::Smagorinsky(0.3));
+                problem.forcing.culverts.push(Culvert::new([[3.1, 8.0], [2.2, 80.0]], [-0.5; 2], CulvertShape::Round(2.0)));
+            }
             if is_fine {
                 let ridges = |[x, y]: [f64; 2]| (0.3 * y + x).sin() + 0.5 * (0.7 * x + 0.4 * y).sin().powi(200);
                 problem.set_terrain(Arc::new(ridges), |(old, water), _, bed| Water::still((old + water.h - bed).max(0.0)));

@@ -1,0 +1,156 @@
+//! The highest water at each gauge, when it arrived, and how far both are from what was observed.
+
+use std::path::Path;
+
+use gfq_formats::digits::{brief, exact};
+use gfq_formats::text_table::TextTable;
+use gfq_input::Result;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::case::Maps;
+use crate::setup::Gauge;
+
+pub const COLUMNS: [&str; 6] = ["gauge", "peak", "peak_time", "arrival", "observed", "error"];
+
+/// The time, the surface and the depth at a gauge.
+pub type Reading = [f64; 3];
+
+/// What one gauge has read so far. A checkpoint stores it.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub struct Peak {
+    /// The highest wet surface, and its first time.
+    highest: Option<[f64; 2]>,
+    arrival: Option<f64>,
+    /// The first reading, and the last.
+    ends: Option<[Reading; 2]>,
+}
+
+impl Peak {
+    /// Water arrives as it does on the `maps`. If the readings `are_steps`, that time is interpolated between them.
+    pub fn observe(&mut self, now @ [time, surface, h]: Reading, maps: &Maps, are_steps: bool) {
+        let [first, last] = self.ends.unwrap_or([now; 2]);
+        self.ends = Some([first, now]);
+        if h > 0.0 && self.highest.is_none_or(|[highest, _]| surface > highest) {
+            self.highest = Some([surface, time]);
+        }
+        let excess = |[_, surface, h]: Reading| {
+            (h - maps.wet_depth)
+                .min(maps.rise.map_or(f64::INFINITY, |rise| surface - first[1] - rise))
+        };
+        if self.arrival.is_none() && excess(now) > 0.0 {
+            let back = if are_steps && last[0] < time {
+                excess(now) / (excess(now) - excess(last))
+            } else {
+                0.0
+            };
+            self.arrival = Some(time - back * (time - last[0]));
+        }
+    }
+}
+
+/// Of computed levels less observed ones.
+#[derive(Default)]
+struct Errors {
+    found: Vec<f64>,
+    /// The observations at which the gauge was dry.
+    dry: usize,
+}
+
+impl Errors {
+    fn add(&mut self, error: Option<f64>) {
+        self.found.extend(error);
+        self.dry += usize::from(error.is_none());
+    }
+
+    /// The mean, the root mean square and the largest size. They are NaN if there are none.
+    fn sizes(&self) -> [f64; 3] {
+        let mean =
+            |of: fn(&f64) -> f64| self.found.iter().map(of).sum::<f64>() / self.found.len() as f64;
+        [
+            mean(|it| *it),
+            mean(|it| it * it).sqrt(),
+            self.found.iter().map(|it| it.abs()).fold(f64::NAN, f64::max),
+        ]
+    }
+
+    fn to_json(&self) -> Value {
+        let [bias, rms, max] = self.sizes();
+        json!({ "count": self.found.len(), "dry": self.dry, "bias": bias, "rms": rms, "max": max })
+    }
+
+    fn is_empty(&self) -> bool {
+        self.found.is_empty() && self.dry == 0
+    }
+}
+
+/// A gauge's observations up to the `end` of the run.
+fn observations(gauge: &Gauge, end: f64) -> impl Iterator<Item = [f64; 2]> {
+    gauge
+        .record
+        .iter()
+        .copied()
+        .filter(move |[time, level]| (0.0..=end).contains(time) && level.is_finite())
+}
+
+/// The surface at a time, between the two `readings` around it, unless one of those is dry.
+fn surface_at(readings: &[Reading], time: f64) -> Option<f64> {
+    let next = readings.partition_point(|it| it[0] < time);
+    let [end, to, wet] = *readings.get(next)?;
+    let [start, from, was_wet] = readings[if end == time { next } else { next.checked_sub(1)? }];
+    (wet.min(was_wet) > 0.0).then(|| {
+        if end == time { to } else { from + (to - from) * ((time - start) / (end - start)) }
+    })
+}
+
+/// How a run compares with what was observed.
+pub struct Score {
+    pub summary: Value,
+    /// For the terminal.
+    pub lines: String,
+}
+
+/// Writes `peaks.csv`. `readings` are those of each gauge in `gauges.csv`. None if nothing was observed.
+pub fn write(
+    gauges: &[Gauge],
+    (peaks, readings): (&[Peak], &[Vec<Reading>]),
+    folder: &Path,
+) -> Result<Option<Score>> {
+    let (mut table, mut by_gauge) = (TextTable::new(COLUMNS), serde_json::Map::new());
+    let [mut of_peaks, mut of_series]: [Errors; 2] = Default::default();
+    for ((gauge, peak), readings) in gauges.iter().zip(peaks).zip(readings) {
+        let end = readings.last().map_or(0.0, |it| it[0]);
+        let observed = gauge.peak.or(observations(gauge, end).map(|it| it[1]).reduce(f64::max));
+        let [level, time] = [0, 1].map(|k| peak.highest.map(|it| it[k]));
+        let error = level.zip(observed).map(|(level, observed)| level - observed);
+        let cells = [level, time, peak.arrival, observed, error]
+            .map(|it| it.map(exact).unwrap_or_default());
+        table.push([gauge.name.clone()].into_iter().chain(cells));
+        observed.iter().for_each(|_| of_peaks.add(error));
+
+        let mut own = Errors::default();
+        for [time, level] in observations(gauge, end) {
+            let error = surface_at(readings, time).map(|surface| surface - level);
+            own.add(error);
+            of_series.add(error);
+        }
+        by_gauge.extend((!own.is_empty()).then(|| (gauge.name.clone(), own.to_json())));
+    }
+    table.write_csv(&folder.join("peaks.csv"))?;
+
+    let mut score = Score { summary: json!({}), lines: String::new() };
+    for (name, errors) in
+        [("peaks", &of_peaks), ("series", &of_series)].into_iter().filter(|it| !it.1.is_empty())
+    {
+        let ([bias, rms, max], count, dry) =
+            (errors.sizes().map(brief), errors.found.len(), errors.dry);
+        score.summary[name] = errors.to_json();
+        score.lines += &format!(
+            "error of the observed {name}, {count} wet and {dry} dry: bias {bias}, rms {rms}, largest {max}\n"
+        );
+    }
+    if !by_gauge.is_empty() {
+        score.summary["gauges"] = by_gauge.into();
+    }
+    Ok((!of_peaks.is_empty()).then_some(score))
+}
