@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 
 _GAUGE_COLUMNS = ["t", "gauge", "surface", "h", "hu", "hv"]
 _SECTION_COLUMNS = ["t", "section", "discharge"]
+_STRUCTURE_COLUMNS = ["t", "structure", "discharge"]
+_PEAK_COLUMNS = ["gauge", "peak", "peak_time", "arrival", "observed", "error"]
 _BUDGET_COLUMNS = ["t", "volume", "energy", "volume_out", "energy_out", "friction_loss"]
 
 
@@ -27,6 +29,10 @@ class Result:
     """A row for each gauge at each of its times."""
     sections: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=_SECTION_COLUMNS))
     """A row for each section at each of those times."""
+    structures: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=_STRUCTURE_COLUMNS))
+    """The same for each culvert."""
+    peaks: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=_PEAK_COLUMNS))
+    """A row for each gauge, with its highest level and the error of that. What is not known is NaN."""
     budget: pd.DataFrame
     """The volume and the energy over time."""
     summary: dict[str, Any]
@@ -40,7 +46,7 @@ class Result:
 def _numbers(path: Path) -> pd.DataFrame:
     """Read the numeric columns of a CSV file. Older pandas would lose their last bit."""
     names = pd.read_csv(path, nrows=0).columns
-    numeric = [number for number, name in enumerate(names) if name not in ("gauge", "section")]
+    numeric = [number for number, name in enumerate(names) if name not in ("gauge", "section", "structure")]
     values = np.loadtxt(
         path, delimiter=",", quotechar='"', comments=None, skiprows=1, usecols=numeric, ndmin=2, encoding="utf-8"
     )
@@ -57,11 +63,20 @@ def _records(path: Path, columns: list[str], places: list[dict[str, Any]]) -> pd
     return records
 
 
+def _peaks(path: Path, places: list[dict[str, Any]]) -> pd.DataFrame:
+    if not places:
+        return pd.DataFrame(columns=_PEAK_COLUMNS)
+    peaks = pd.read_csv(path, usecols=_PEAK_COLUMNS[1:], dtype=float, float_precision="round_trip")
+    peaks.insert(0, "gauge", [place["name"] for place in places])
+    return peaks
+
+
 def read_result(folder: Path, *, in_time: bool) -> Result:
     """Read what a run wrote. The case says what that is, since the user's files may have such names."""
     summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
     output, final = summary["case"]["output"], _numbers(folder / "final.csv")
-    gauges = _records(folder / "gauges.csv", _GAUGE_COLUMNS, summary.get("gauges", output["gauges"]) if in_time else [])
+    places = summary.get("gauges", output["gauges"]) if in_time else []
+    culverts = summary["case"].get("forcing", {}).get("culverts", []) if in_time else []
     sections = _records(folder / "sections.csv", _SECTION_COLUMNS, output.get("sections", []) if in_time else [])
     budget = pd.DataFrame(columns=_BUDGET_COLUMNS)
     if in_time and output["budget"]:
@@ -70,7 +85,16 @@ def read_result(folder: Path, *, in_time: bool) -> Result:
         solution = xr.load_dataset(folder / "solution.nc", engine="scipy", decode_times=False, decode_timedelta=False)
     else:
         solution = _last_frame(final, summary)
-    return Result(solution=solution, final=final, gauges=gauges, sections=sections, budget=budget, summary=summary)
+    return Result(
+        solution=solution,
+        final=final,
+        gauges=_records(folder / "gauges.csv", _GAUGE_COLUMNS, places),
+        sections=sections,
+        structures=_records(folder / "structures.csv", _STRUCTURE_COLUMNS, culverts),
+        peaks=_peaks(folder / "peaks.csv", places),
+        budget=budget,
+        summary=summary,
+    )
 
 
 def _last_frame(final: pd.DataFrame, summary: dict[str, Any]) -> xr.Dataset:

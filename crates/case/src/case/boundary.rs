@@ -4,10 +4,10 @@ use gfq_input::{Choice, Coordinate, Expression, Node, Place, Result, Table, choi
 
 use super::context::Context;
 use super::domain::{Domain, Shape};
-use super::file::{Column, DataFile, SERIES_KEYS, SeriesFile, column};
+use super::file::{SERIES_KEYS, SeriesFile};
+use super::rating::{self, Rating};
 
 pub const KEYS: &[&str] = &["left", "right", "bottom", "top", "all", "outline"];
-const RATING_KEYS: &[&str] = &["file", "data", "source", "level_column", "column", "offset"];
 
 #[derive(Clone, Debug)]
 pub struct Boundaries {
@@ -56,19 +56,9 @@ pub enum BoundaryKind {
     Normal {
         slope: Option<f64>,
     },
-    Rating(Box<RatingFile>),
+    Rating(Box<Rating>),
     /// What none of them covers is a wall.
     Parts(Vec<Boundary>),
-}
-
-/// A table of levels and discharges.
-#[derive(Clone, Debug)]
-pub struct RatingFile {
-    pub file: DataFile,
-    /// Those of the levels and of the discharges.
-    pub columns: [Option<Column>; 2],
-    /// It is added to the levels.
-    pub offset: f64,
 }
 
 /// A value on a boundary, which may change in time.
@@ -245,7 +235,7 @@ impl Boundary {
         let value_keys = [&["slope", "depth", "value"], SERIES_KEYS].concat();
         let is_rating =
             node.get("kind").is_some_and(|it| it.to::<Kind>().is_ok_and(|it| it == Kind::Rating));
-        let keys = [&["kind", "where"][..], if is_rating { RATING_KEYS } else { &value_keys[..] }]
+        let keys = [&["kind", "where"][..], if is_rating { rating::KEYS } else { &value_keys[..] }]
             .concat();
         let table = node.is_table().then(|| node.table(&keys)).transpose()?;
         let kind: Kind =
@@ -281,14 +271,7 @@ impl Boundary {
                 let table = table
                     .as_ref()
                     .ok_or_else(|| node.error("write { kind = \"rating\", file = ... }"))?;
-                BoundaryKind::Rating(Box::new(RatingFile {
-                    file: DataFile::read(table, context)?,
-                    columns: [
-                        column(table, "level_column", context)?,
-                        column(table, "column", context)?,
-                    ],
-                    offset: context.scope.optional(table, "offset")?.unwrap_or(0.0),
-                }))
+                BoundaryKind::Rating(Box::new(Rating::read(table, context)?))
             }
             Kind::Discharge => {
                 let depth = node.get("depth").map(|node| Signal::read_depth(node, context));

@@ -6,7 +6,7 @@ use gfq_input::{Choice, Expression};
 use gfq_shallow_water::CulvertShape;
 use serde_json::{Value, json};
 
-use super::boundary::{Boundary, BoundaryKind, RatingFile, Signal, SignalSource};
+use super::boundary::{Boundary, BoundaryKind, Signal, SignalSource};
 use super::checked::{Case, FORMAT};
 use super::crests::{Crest, CrestSource};
 use super::culverts::Culvert;
@@ -18,6 +18,7 @@ use super::gauges::{Observed, Section};
 use super::map::{Map, MapSource};
 use super::output::Output;
 use super::physics::{Physics, Viscosity};
+use super::rating::RatingSource;
 use super::regions::Imported;
 use super::scheme::{BedSampling, Scheme};
 use super::state::{Equilibrium, Flow, Head, Height, Motion, State};
@@ -243,11 +244,18 @@ fn boundary(part: &Boundary) -> Value {
             json!({ "kind": kind, "value": signal(value) })
         }
         BoundaryKind::Normal { slope } => json!({ "kind": kind, "slope": slope }),
-        BoundaryKind::Rating(rating) => {
-            let [levels, discharges] = rating.columns.each_ref().map(|it| it.as_ref().map(column));
-            let RatingFile { file, offset, .. } = &**rating;
-            json!({ "kind": kind, (path_key(file)): file.written, "source": file.source, "level_column": levels, "column": discharges, "offset": offset })
-        }
+        BoundaryKind::Rating(rating) => match &rating.source {
+            RatingSource::Points(points) => {
+                json!({ "kind": kind, "points": points, "offset": rating.offset })
+            }
+            RatingSource::File(file, columns) => {
+                let [levels, discharges] = columns.each_ref().map(|it| it.as_ref().map(column));
+                json!({
+                    "kind": kind, (path_key(file)): file.written, "source": file.source,
+                    "level_column": levels, "column": discharges, "offset": rating.offset,
+                })
+            }
+        },
         BoundaryKind::Parts(parts) => return parts.iter().map(boundary).collect(),
         _ if part.within.is_none() => return kind.into(),
         _ => json!({ "kind": kind }),

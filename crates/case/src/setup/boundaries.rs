@@ -12,12 +12,12 @@ use gfq_input::{Error, Expression, Point, Result};
 use gfq_shallow_water::{Boundaries, Boundary, Rating, Signal, Water};
 
 use super::cover;
-use super::files::with_source;
+use super::files::{Files, with_source};
 use super::loader::Loader;
 use super::signal::{self, Side};
 use super::state::{Model, State};
 use super::terrain::Terrain;
-use crate::case::{self, BoundaryKind, Case, RatingFile};
+use crate::case::{self, BoundaryKind, Case, RatingSource};
 
 /// The four sides, and any outlines.
 pub fn load(
@@ -96,10 +96,9 @@ fn load_one(
         }
         BoundaryKind::Flow { value } => Boundary::Flow(signal("value", value, Quantity::Flow)?),
         BoundaryKind::Normal { slope } => Boundary::Normal(*slope),
-        BoundaryKind::Rating(file) => Boundary::Rating(
-            rating(name, file, loader)
-                .map_err(|error| with_source(error, &file.file).at(&given.place))?,
-        ),
+        BoundaryKind::Rating(curve) => {
+            Boundary::Rating(rating(name, curve, loader).map_err(|error| error.at(&given.place))?)
+        }
         BoundaryKind::Parts(parts) => {
             let covers = covers(parts, side, loader)?;
             let load = |((number, part), cover)| {
@@ -113,17 +112,31 @@ fn load_one(
     })
 }
 
-fn rating(
-    key: &str,
-    RatingFile { file, columns, offset }: &RatingFile,
-    loader: &mut Loader,
-) -> Result<Rating> {
-    let files = loader.open(vec![file.path.clone()], &GridOptions::default())?;
-    let table = files
-        .checked(RatingTable::read(&files.paths[0], columns.each_ref().map(Option::as_ref)))?;
-    loader.remember(key, &file.path, table.points.as_flattened().iter().copied(), &table.notes);
-    Rating::new(&Vec::from_iter(table.points.iter().map(|[level, flow]| [level + offset, *flow])))
-        .map_err(Error::input)
+fn rating(key: &str, given: &case::Rating, loader: &mut Loader) -> Result<Rating> {
+    let mut points = match &given.source {
+        RatingSource::Points(points) => points.clone(),
+        RatingSource::File(file, columns) => {
+            let read = |files: Files| {
+                files.checked(RatingTable::read(
+                    &files.paths[0],
+                    columns.each_ref().map(Option::as_ref),
+                ))
+            };
+            let table = loader
+                .open(vec![file.path.clone()], &GridOptions::default())
+                .and_then(read)
+                .map_err(|error| with_source(error, file))?;
+            loader.remember(
+                key,
+                &file.path,
+                table.points.as_flattened().iter().copied(),
+                &table.notes,
+            );
+            table.points
+        }
+    };
+    points.iter_mut().for_each(|[level, _]| *level += given.offset);
+    Rating::new(&points).map_err(Error::input)
 }
 
 /// For each part, the fraction that it covers of each node's stretch of the side. Where several hold, the first has it.

@@ -85,12 +85,15 @@ fn displacement(table: &str, base: &Node, over: &Node) -> impl Fn(&str) -> bool 
     let new_kind =
         has_kind && over.get("kind").is_some() && word(over, "kind") != word(base, "kind");
     let new_file = has_file(over) && (has_file(base) || has_kind) && file(over) != file(base);
-    let value_for_file = has_kind && has_file(base) && over.get("value").is_some();
+    let value_for_file =
+        has_kind && has_file(base) && over.get("value").or(over.get("points")).is_some()
+            || has_file(base) && over.get("smagorinsky").is_some();
 
     let rules = match table {
         "initial" | "exact" => STATE_RIVALS,
         "domain" => DOMAIN_RIVALS,
         "equilibrium" => EQUILIBRIUM_RIVALS,
+        "viscosity" => &[("file", &["smagorinsky"][..]), ("data", &["smagorinsky"])],
         _ => &[],
     };
     let applying = rules.iter().filter(|(key, _)| over.get(key).is_some());

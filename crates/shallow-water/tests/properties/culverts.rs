@@ -47,7 +47,7 @@ proptest! {
         levels.rotate_left(usize::from(is_reversed));
         let mut flow = basins(degree, levels, culvert);
         let start = flow.budget();
-        prop_assert!(flow.culvert_discharges().all(|it| if is_reversed { it < 0.0 } else { it > 0.0 }));
+        prop_assert!(flow.culvert_discharges().all(|it| it != 0.0 && (it < 0.0) == is_reversed));
         let mut last = start;
         for _ in 0..60 {
             flow.step(1e3).unwrap();

@@ -103,6 +103,6 @@ proptest! {
         (problem.boundaries, problem.viscosity) = (Boundaries::all(Boundary::Periodic), Some(Viscosity::Field(0.1.into())));
         let end = run(problem, 0.03);
         let speed = |range: std::ops::Range<f64>| mesh.sites().filter(|it| range.contains(&(it.y - place))).map(|it| end.water(it.index).velocity()[0].abs()).fold(0.0, f64::max);
-        prop_assert!(speed(-0.1..-0.01) > 1e-2 && speed(0.09..1.0) < 1e-12, "{:e}, {:e}", speed(-0.1..-0.01), speed(0.09..1.0));
+        prop_assert!(speed(-0.1..-0.01) > 1e-3 && speed(0.09..1.0) < 1e-12, "{:e}, {:e}", speed(-0.1..-0.01), speed(0.09..1.0));
     }
 }

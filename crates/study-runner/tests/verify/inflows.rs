@@ -115,3 +115,24 @@ fn a_smooth_profile_keeps_its_shape() {
     // Plain means over the subcells would be out by 0.02.
     assert!(sandbox.table("out/final.csv").iter().map(gap).fold(0.0, f64::max) < 3e-3);
 }
+
+#[test]
+fn a_storm_that_moves_delivers_its_volume() {
+    let sandbox = Sandbox::with_case(
+        "domain = { x = [0, 5000], cells = 10 }\nscheme.degree = 2\nphysics.friction = { law = 'manning', coefficient = 0.04 }\n\
+         initial.depth = 0\nconstants.s = 'x - 10*(t - 20000)'\ntime.end = 40000",
+    );
+    let plane = "--set domain.y=0,5000 --set domain.cells=6,6";
+    for (rain, options, volume) in [
+        ("abs(s) < 50", "", 10.0 * 5000.0),
+        ("exp(-(s/50)^2)", "", 5.0 * PI.sqrt() * 5000.0),
+        ("abs(s + 0.4*y) < 50", plane, 10.0 * 2.5e7),
+        ("s^2 + (y - 2100)^2 < 700^2", plane, PI * 700.0 * 700.0 * 500.0),
+    ] {
+        sandbox.runs_cleanly(&format!("--set 'forcing.rain=2e-5*({rain})' {options}"));
+        assert_relative_eq!(sandbox.total("volume_end"), 2e-5 * volume, max_relative = 5e-3);
+    }
+    // No rain falls before the storm comes.
+    sandbox.runs_cleanly("--set 'forcing.rain=2e-5*(abs(s) < 50)' --set \"output.gauges=[{name='a', x=0}]\" --set output.gauge_every=1000");
+    assert_eq!(sandbox.column("out/gauges.csv", "h")[19], 0.0);
+}

@@ -1,6 +1,7 @@
 //! The long tests, which `just verify` adds to those of `cargo test`.
 
 mod curved;
+mod edges;
 mod forcing;
 mod gauges;
 #[path = "../cli/golden.rs"]
@@ -11,10 +12,12 @@ mod manufactured;
 mod meshes;
 mod outputs;
 mod overrides;
+mod peaks;
 mod resume;
 mod rivers;
 #[path = "../cli/sandbox.rs"]
 mod sandbox;
+mod structures;
 mod subgrid;
 mod terrain;
 mod walls;

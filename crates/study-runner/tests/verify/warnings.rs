@@ -111,3 +111,94 @@ fn a_pump_that_runs_dry_is_told() {
         max_relative = 1e-9
     );
 }
+
+#[test]
+fn a_value_that_ceases_to_be_a_number_is_named() {
+    let sandbox = Sandbox::with_case(
+        "domain = { x = [0, 10], cells = 10 }\ninitial.surface = 1\ntime.end = 2",
+    );
+    for (setting, key) in [
+        ("boundary.left={kind='level', value='sqrt(1 - t)'}", "boundary.left"),
+        ("boundary.right={kind='flow', value='0.1*sqrt(1 - t)'}", "boundary.right"),
+        ("forcing.rain=1e-3*sqrt(1 - t)", "forcing.rain"),
+        ("forcing.wind.u=sqrt(11 - x - t)", "forcing.wind"),
+    ] {
+        let message = sandbox.exits(1, &format!("gfq run case.toml --set \"{setting}\"")).err;
+        assert!(
+            message.contains(key)
+                && message.contains("not a number at t = 1")
+                && !message.contains("limiter"),
+            "{message}"
+        );
+    }
+}
+
+/// Advice names only what the case lacks.
+#[test]
+fn advice_fits_the_case() {
+    let sandbox = Sandbox::with_case(
+        "domain = { x = [0, 100], cells = 10 }\nphysics = { bed = '-5/(1 - x/200)', friction = { law = 'manning', coefficient = 0.001 } }\n\
+         initial = { surface = 0, hu = 0.5 }\nboundary.all = { kind = 'level', value = 0 }\ntime.end = 1500",
+    );
+    assert!(!warning(&sandbox, "", "held level").contains("friction"));
+    sandbox.runs_cleanly("--set \"boundary.left={kind='flow', value=0.5}\"");
+    let dam =
+        "--set 'initial.surface=-4.99*(x > 5)' --set boundary.all=wall --set scheme.limiter=none";
+    sandbox.complains(1, &format!("gfq run case.toml {dam}"), &["use scheme.limiter = \"auto\""]);
+}
+
+/// Tides from slow to quick, storms on flat ground and on hills, and floods, with each kind of boundary.
+#[test]
+fn random_runs_that_are_right_raise_no_warning() {
+    let mut state = 2024_u64;
+    let mut random = move || {
+        state =
+            state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
+        (state >> 11) as f64 / (1_u64 << 53) as f64
+    };
+    let repeat: usize = std::env::var("GFQ_REPEAT").map_or(1, |it| it.parse().unwrap());
+    for number in 0..12 * repeat {
+        let (length, depth, size) = (
+            10_f64.powf(2.0 + 2.0 * random()),
+            10_f64.powf(random()),
+            10_f64.powf(-3.0 * random()),
+        );
+        let (relief, period) =
+            ([0.0, 0.5, 1.5][(3.0 * random()) as usize], 10_f64.powf(0.5 + 1.7 * random()));
+        let signal = format!("{size}*0.4*H*sin(2*pi*t/T)");
+        let scene = match number % 6 {
+            0 => format!(
+                "initial.surface = 0\nboundary.left = {{ kind = 'level', value = '{signal}' }}"
+            ),
+            1 => format!(
+                "initial.surface = 0\nboundary.all = {{ kind = '{}', value = '{signal}' }}",
+                if random() < 0.5 { "wave" } else { "level" }
+            ),
+            2 => format!(
+                "initial.depth = 0\nforcing.rain = '{size}*1e-4*exp(-((t - T)/(0.02*T))^2)'"
+            ),
+            3 => format!(
+                "initial.surface = '-H/2'\nforcing.rain = '{size}*1e-4*(abs(x/L - 2*t/T + 1) < 0.1)'"
+            ),
+            4 => {
+                format!("initial.surface = 0\nforcing.wind = {{ u = '{size}*25*sin(t/T)', v = 3 }}")
+            }
+            _ => format!(
+                "initial.depth = 0\nboundary.right = {{ kind = 'discharge', value = '{size}*H*sin(pi*t/T)^2' }}\nboundary.left = 'open'"
+            ),
+        };
+        let rows = if random() < 0.5 {
+            "cells = 12".into()
+        } else {
+            format!("y = [0, {}], cells = [5, 3]", 0.6 * length)
+        };
+        let across = if rows.starts_with('y') { "sin(5*y/L)" } else { "0" };
+        let sandbox = Sandbox::with_case(&format!(
+            "constants = {{ L = {length}, H = {depth}, T = '{period}*L/sqrt(g*H)' }}\ndomain = {{ x = [0, 'L'], {rows} }}\n{scene}\n\
+             physics = {{ bed = 'H*({relief}*(x/L + 0.1*{across}) - 1)', friction = {{ law = 'manning', coefficient = 0.03 }} }}\n\
+             scheme.degree = {}\ntime.end = '2*T'",
+            1 + (3.0 * random()) as usize
+        ));
+        sandbox.runs_cleanly("");
+    }
+}
