@@ -15,3 +15,6 @@ def test_the_page_on_python_runs():
     assert 0.2 > smooth > middle > rough > 0.05
     assert Path("reef.png").stat().st_size > 0
     assert names["simulation"].time > 40
+    # At the peak, the normal depth is (q n / √S)^(3/5), which is 1.5 m for this n.
+    assert names["best"] == 0.035
+    assert names["errors"][0.035] < 0.06
