@@ -38,6 +38,8 @@ pub struct EdgeFlow<'a> {
 pub struct RatedOutlet {
     /// The number of the [boundary](crate::Mesh::boundaries).
     pub boundary: usize,
+    /// The number of its [part](Boundary::Parts) of that boundary.
+    pub part: usize,
     /// The level of the water there.
     pub level: f64,
     /// The [levels](crate::Rating::levels) between which the curve is known.
@@ -46,6 +48,8 @@ pub struct RatedOutlet {
     pub rated: f64,
     /// The flow that leaves. It is less where the curve asks for more than a free fall carries.
     pub flow: f64,
+    /// How far the level then stands above the one that the curve gives for that flow.
+    pub excess: f64,
 }
 
 impl Simulation {
@@ -101,10 +105,12 @@ impl Simulation {
             let flow = -flows.map(|it| it.length * it.discharge).sum::<f64>();
             let outlet = RatedOutlet {
                 boundary,
+                part,
                 level,
                 known: rating.levels(),
                 rated: rating.flow(level, sill),
                 flow,
+                excess: level - root([sill, level], |level| rating.flow(level, sill) - flow),
             };
             (level > sill + SHALLOWEST * self.dry_depth()).then_some(outlet)
         })

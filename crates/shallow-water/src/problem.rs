@@ -5,6 +5,7 @@ use std::sync::Arc;
 use gfq_core::{Axis, Basis, Integrator, MAX_NODES, Mesh, Metric, Nodal, Scalar, Settings, Site};
 
 use crate::assembly::ShallowWater;
+use crate::boundaries::outlet;
 use crate::boundaries::side::{Side, lattice_index};
 use crate::law::Law;
 use crate::paper::equations::{BED, CORIOLIS, Equations, FIELDS, SLOPE, fields};
@@ -204,11 +205,13 @@ impl Problem {
 
     fn sides(&self) -> Result<Vec<Side>, Error> {
         let all = self.edge_states().into_iter().zip(self.all_boundaries()).enumerate();
-        all.map(|(number, (initial, kind))| {
-            let mut side = Side::new(number, kind, &initial, (&self.mesh, &self.fields))?;
-            side.check_outlets(&self.mesh).map(|()| side)
-        })
-        .collect()
+        let side = |(number, (initial, kind)): (usize, (Vec<_>, _))| {
+            Side::new(number, kind, &initial, (&self.mesh, &self.fields))
+        };
+        let mut sides = all.map(side).collect::<Result<Vec<_>, _>>()?;
+        outlet::find_walls(&mut sides);
+        sides.iter_mut().try_for_each(|side| side.check_outlets(&self.mesh))?;
+        Ok(sides)
     }
 
     fn settings(&self) -> Result<Settings, Error> {

@@ -21,10 +21,9 @@ impl Rating {
         if is_sound { Ok(Self(points.into())) } else { Err(InvalidSetting::Rating.into()) }
     }
 
-    /// The levels between which the flow is known. Below a point without flow there is none.
+    /// The levels of its first and its last point.
     pub fn levels(&self) -> [f64; 2] {
-        let [[first, flow], [last, _]] = [self.0[0], self.0[self.0.len() - 1]];
-        [if flow == 0.0 { f64::NEG_INFINITY } else { first }, last]
+        [self.0[0][0], self.0[self.0.len() - 1][0]]
     }
 
     /// The flow at a `level`, in an outlet whose lowest bed is the `sill`.

@@ -29,7 +29,8 @@ pub(crate) fn drag<T: Real>(ratio: T) -> T {
     })
 }
 
-/// The relative roughness whose drag coefficient is a `factor` of up to one times that of this one.
+/// The relative roughness whose drag coefficient is a `factor` of up to one times that of this one. On subgrid
+/// terrain, it lets the law at the mean depth give the friction at the subcell's radius.
 #[inline(always)]
 pub(crate) fn lessened<T: Real>(ratio: T, factor: T) -> T {
     // Padé's approximant of exp(-x), squared as often as the logarithm was halved.

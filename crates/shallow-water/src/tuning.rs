@@ -189,12 +189,14 @@ pub const FREE_SPEED: f64 = 2.0;
 pub const FREE_FROUDE: f64 = 0.005;
 /// The slope along the stream at an outlet of uniform flow is at least this fraction of the bed's fall across the side.
 pub const LEAST_SLOPE: f64 = 0.25;
+/// That stream comes to follow a wall as the bed's mean tilt towards it passes these multiples of the slope along it.
+pub const WALL_TILT: [f64; 2] = [0.1, 0.5];
 
 // ---- Culverts
 
-/// An end gives and takes its water within the larger of these multiples of the culvert's size and of an element's width...
-pub const POND_RADIUS: [f64; 2] = [2.0, 0.75];
-/// ...but not beyond a ridge that is higher than this fraction of the culvert's height.
-pub const POND_RIDGE: f64 = 0.25;
+/// An end gives and takes its water within this multiple of the culvert's size...
+pub const POND_IN_SIZES: f64 = 2.0;
+/// ...or this multiple of an element's width, if that is more.
+pub const POND_IN_ELEMENTS: f64 = 0.75;
 /// The roof of a box comes to add friction as the water passes these fractions of its height.
 pub const WET_ROOF: [f64; 2] = [0.9, 1.0];

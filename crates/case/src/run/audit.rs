@@ -2,11 +2,12 @@
 
 use gfq_formats::digits::brief;
 use gfq_input::Result;
-use gfq_shallow_water::{Boundary, Budget, Position, RatedOutlet, Simulation};
+use gfq_shallow_water::{Boundary, Budget, Position, Simulation};
 use serde::{Deserialize, Serialize};
 
 use super::advice::Advice;
 use super::maxima::Maxima;
+use super::ratings::Ratings;
 use crate::case::{Limiter, Quadrature};
 use crate::observer::Observer;
 use crate::setup::Setup;
@@ -18,8 +19,6 @@ const ENERGY_SHARE: f64 = 0.02;
 const ROUND_OFF: f64 = 1e-12;
 /// A stated discharge must arrive to within this fraction.
 const VOLUME_SHARE: f64 = 1e-3;
-/// An outlet follows its rating curve while this fraction of the curve's volume has left.
-const RATED_SHARE: f64 = 0.95;
 
 /// What the check remembers. A checkpoint stores it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -50,12 +49,8 @@ pub struct Audit {
     /// The most energy so far that has come in or gone out, above that of water at the datum.
     #[serde(default)]
     most_exchanged: f64,
-    /// The volume that rating curves have given, and that which has left by them.
     #[serde(default)]
-    volume_rated: [f64; 2],
-    /// For a level below a curve and above it, and for an outlet that does not follow its curve.
-    #[serde(default)]
-    rating_warnings: [Option<String>; 3],
+    ratings: Ratings,
 }
 
 fn total(budget: &Budget) -> f64 {
@@ -94,8 +89,8 @@ impl Audit {
     pub fn warnings(&self) -> impl Iterator<Item = &String> {
         [&self.energy_warning, &self.level_warning, &self.volume_warning]
             .into_iter()
-            .chain(&self.rating_warnings)
             .flatten()
+            .chain(self.ratings.warnings())
     }
 
     /// Looks at a simulation straight after each step, and tells what is newly wrong.
@@ -112,7 +107,7 @@ impl Audit {
         if let Some(position) = shortfall {
             self.check_volume(position);
         }
-        self.check_ratings(simulation, (step, is_last), advice);
+        self.ratings.observe(simulation, (step, is_last), advice);
         if is_last || simulation.progress().steps.is_multiple_of(STEPS_BETWEEN_CHECKS) {
             let budget = simulation.budget();
             let brought = gravity * self.datum * (budget.volume_out - self.volume_out)
@@ -148,37 +143,6 @@ impl Audit {
             }
         }
         largest.map(|(_, position)| position)
-    }
-
-    fn check_ratings(
-        &mut self,
-        simulation: &Simulation,
-        (step, is_last): (f64, bool),
-        advice: &Advice,
-    ) {
-        for RatedOutlet { boundary, level, known: [low, high], rated, flow, .. } in
-            simulation.rated_outlets()
-        {
-            let (key, time, [given, left]) =
-                (&advice.sides[boundary], brief(self.time), &mut self.volume_rated);
-            (*given, *left) = (*given + rated * step, *left + flow * step);
-            let [below, above, unmet] = &mut self.rating_warnings;
-            if level < low {
-                below.get_or_insert_with(|| format!(
-                    "{key}: the level is {} at t = {time}, below the rating curve, which starts at {}; it is taken to fall to zero at the bed, so add lower rows, or check its datum",
-                    brief(level), brief(low)
-                ));
-            } else if level > high {
-                above.get_or_insert_with(|| format!(
-                    "{key}: the level passes the top of the rating curve, {}, at t = {time}; its last two rows are extrapolated, so add higher ones, or check its datum",
-                    brief(high)
-                ));
-            } else if is_last && *left < RATED_SHARE * *given {
-                unmet.get_or_insert_with(|| format!(
-                    "{key}: the rating curve asks for more than can fall freely from the outlet, so the level has stood above it; check its datum, and the bed and the width there"
-                ));
-            }
-        }
     }
 
     fn check_volume(&mut self, position: Position) {

@@ -41,7 +41,10 @@ impl March {
             frame_times: case.frame_times(),
             gravity: case.physics.gravity,
             advice: Advice::new(case),
-            pace: Pace::new(&case.time.place, "the bed"),
+            pace: Pace::new(
+                &case.time.place,
+                if case.physics.viscosity.is_some() { "the bed, the viscosity" } else { "the bed" },
+            ),
             step_rate: steps_in_unit_time(simulation, case)?,
             may_stall: case.scheme.limiter == Limiter::None && case.scheme.entropy != Entropy::None,
             free_steps: [0.0; 2],

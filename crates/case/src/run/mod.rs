@@ -12,6 +12,7 @@ mod pace;
 mod partition;
 mod peaks;
 mod pictures;
+mod ratings;
 mod recorder;
 mod results;
 mod snapshot;

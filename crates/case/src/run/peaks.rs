@@ -17,21 +17,24 @@ pub const COLUMNS: [&str; 6] = ["gauge", "peak", "peak_time", "arrival", "observ
 pub type Reading = [f64; 3];
 
 /// What one gauge has read so far. A checkpoint stores it.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Peak {
     /// The highest wet surface, and its first time.
     highest: Option<[f64; 2]>,
     arrival: Option<f64>,
     /// The first reading, and the last.
     ends: Option<[Reading; 2]>,
+    /// Those of the observed series so far, and a checksum of its observations.
+    errors: Errors,
+    checksum: u64,
 }
 
 impl Peak {
-    /// Water arrives as it does on the `maps`. If the readings `are_steps`, that time is interpolated between them.
-    pub fn observe(&mut self, now @ [time, surface, h]: Reading, maps: &Maps, are_steps: bool) {
+    /// Takes the next reading. The gauge is wet, and water arrives, by the rules of the `maps`. Between two readings, all
+    /// is linear in time.
+    pub fn observe(&mut self, now @ [time, surface, h]: Reading, gauge: &Gauge, maps: &Maps) {
         let [first, last] = self.ends.unwrap_or([now; 2]);
-        self.ends = Some([first, now]);
-        if h > 0.0 && self.highest.is_none_or(|[highest, _]| surface > highest) {
+        if h > maps.wet_depth && self.highest.is_none_or(|[highest, _]| surface > highest) {
             self.highest = Some([surface, time]);
         }
         let excess = |[_, surface, h]: Reading| {
@@ -39,48 +42,83 @@ impl Peak {
                 .min(maps.rise.map_or(f64::INFINITY, |rise| surface - first[1] - rise))
         };
         if self.arrival.is_none() && excess(now) > 0.0 {
-            let back = if are_steps && last[0] < time {
-                excess(now) / (excess(now) - excess(last))
-            } else {
-                0.0
-            };
+            let back =
+                if last[0] < time { excess(now) / (excess(now) - excess(last)) } else { 0.0 };
             self.arrival = Some(time - back * (time - last[0]));
         }
+        let is_past = |at: f64| if self.ends.is_some() { at <= last[0] } else { at < time };
+        let due = gauge.record[gauge.record.partition_point(|it| is_past(it[0]))..].iter();
+        for &[at, level] in due.take_while(|it| it[0] <= time).filter(|it| it[1].is_finite()) {
+            self.errors.add(surface_at(&[last, now], at, maps).map(|surface| surface - level));
+            self.checksum = checksum(self.checksum, [at, level]);
+        }
+        self.ends = Some([first, now]);
+    }
+
+    pub fn last_time(&self) -> Option<f64> {
+        self.ends.map(|[_, last]| last[0])
+    }
+
+    /// The errors of a gauge's series up to the `end`. If the series was changed before the run resumed, they are
+    /// those of the `readings` in `gauges.csv`.
+    fn errors(&self, gauge: &Gauge, (readings, end): (&[Reading], f64), maps: &Maps) -> Errors {
+        if observations(gauge, end).fold(0, checksum) == self.checksum {
+            return self.errors;
+        }
+        let mut errors = Errors::default();
+        for [time, level] in observations(gauge, end) {
+            errors.add(surface_at(readings, time, maps).map(|surface| surface - level));
+        }
+        errors
     }
 }
 
+fn checksum(so_far: u64, observation: [f64; 2]) -> u64 {
+    observation.iter().fold(so_far, |sum, it| sum.rotate_left(7).wrapping_add(it.to_bits()))
+}
+
 /// Of computed levels less observed ones.
-#[derive(Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 struct Errors {
-    found: Vec<f64>,
+    count: usize,
     /// The observations at which the gauge was dry.
     dry: usize,
+    sum: f64,
+    squares: f64,
+    largest: f64,
 }
 
 impl Errors {
     fn add(&mut self, error: Option<f64>) {
-        self.found.extend(error);
-        self.dry += usize::from(error.is_none());
+        self.merge(&match error {
+            Some(it) => Self { count: 1, dry: 0, sum: it, squares: it * it, largest: it.abs() },
+            None => Self { dry: 1, ..Self::default() },
+        });
+    }
+
+    fn merge(&mut self, other: &Self) {
+        (self.count, self.dry) = (self.count + other.count, self.dry + other.dry);
+        (self.sum, self.squares) = (self.sum + other.sum, self.squares + other.squares);
+        self.largest = self.largest.max(other.largest);
     }
 
     /// The mean, the root mean square and the largest size. They are NaN if there are none.
     fn sizes(&self) -> [f64; 3] {
-        let mean =
-            |of: fn(&f64) -> f64| self.found.iter().map(of).sum::<f64>() / self.found.len() as f64;
-        [
-            mean(|it| *it),
-            mean(|it| it * it).sqrt(),
-            self.found.iter().map(|it| it.abs()).fold(f64::NAN, f64::max),
-        ]
+        let count = self.count as f64;
+        if self.count == 0 {
+            [f64::NAN; 3]
+        } else {
+            [self.sum / count, (self.squares / count).sqrt(), self.largest]
+        }
     }
 
     fn to_json(&self) -> Value {
         let [bias, rms, max] = self.sizes();
-        json!({ "count": self.found.len(), "dry": self.dry, "bias": bias, "rms": rms, "max": max })
+        json!({ "count": self.count, "dry": self.dry, "bias": bias, "rms": rms, "max": max })
     }
 
     fn is_empty(&self) -> bool {
-        self.found.is_empty() && self.dry == 0
+        self.count == 0 && self.dry == 0
     }
 }
 
@@ -94,11 +132,11 @@ fn observations(gauge: &Gauge, end: f64) -> impl Iterator<Item = [f64; 2]> {
 }
 
 /// The surface at a time, between the two `readings` around it, unless one of those is dry.
-fn surface_at(readings: &[Reading], time: f64) -> Option<f64> {
+fn surface_at(readings: &[Reading], time: f64, maps: &Maps) -> Option<f64> {
     let next = readings.partition_point(|it| it[0] < time);
     let [end, to, wet] = *readings.get(next)?;
     let [start, from, was_wet] = readings[if end == time { next } else { next.checked_sub(1)? }];
-    (wet.min(was_wet) > 0.0).then(|| {
+    (wet.min(was_wet) > maps.wet_depth).then(|| {
         if end == time { to } else { from + (to - from) * ((time - start) / (end - start)) }
     })
 }
@@ -112,7 +150,7 @@ pub struct Score {
 
 /// Writes `peaks.csv`. `readings` are those of each gauge in `gauges.csv`. None if nothing was observed.
 pub fn write(
-    gauges: &[Gauge],
+    (gauges, maps): (&[Gauge], &Maps),
     (peaks, readings): (&[Peak], &[Vec<Reading>]),
     folder: &Path,
 ) -> Result<Option<Score>> {
@@ -128,12 +166,8 @@ pub fn write(
         table.push([gauge.name.clone()].into_iter().chain(cells));
         observed.iter().for_each(|_| of_peaks.add(error));
 
-        let mut own = Errors::default();
-        for [time, level] in observations(gauge, end) {
-            let error = surface_at(readings, time).map(|surface| surface - level);
-            own.add(error);
-            of_series.add(error);
-        }
+        let own = peak.errors(gauge, (readings, end), maps);
+        of_series.merge(&own);
         by_gauge.extend((!own.is_empty()).then(|| (gauge.name.clone(), own.to_json())));
     }
     table.write_csv(&folder.join("peaks.csv"))?;
@@ -142,8 +176,7 @@ pub fn write(
     for (name, errors) in
         [("peaks", &of_peaks), ("series", &of_series)].into_iter().filter(|it| !it.1.is_empty())
     {
-        let ([bias, rms, max], count, dry) =
-            (errors.sizes().map(brief), errors.found.len(), errors.dry);
+        let ([bias, rms, max], count, dry) = (errors.sizes().map(brief), errors.count, errors.dry);
         score.summary[name] = errors.to_json();
         score.lines += &format!(
             "error of the observed {name}, {count} wet and {dry} dry: bias {bias}, rms {rms}, largest {max}\n"

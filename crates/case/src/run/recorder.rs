@@ -20,9 +20,12 @@ use crate::setup::{Gauge, Setup, outside};
 /// Between frames the budget is taken about this often in a run, but no oftener than every few steps.
 const BUDGET_ROWS: f64 = 200.0;
 const STEPS_BETWEEN_BUDGETS: u64 = 4;
-/// Without `gauge_every`, peaks are looked for after each step. That is done less often if there are more gauges than
-/// the first of these, and fewer nodes to a gauge than the second, since it would outweigh the steps.
-const CHEAP_GAUGES: [usize; 2] = [64, 500];
+/// Peaks are looked for after each step, if there are no more gauges than this...
+const CHEAP_GAUGES: usize = 64;
+/// ...or if there are this many nodes to a gauge. Otherwise it is done less often, since it would outweigh the steps.
+const NODES_TO_A_GAUGE: usize = 500;
+/// A step is also read within, in parts that are shorter than this fraction of the time so far.
+const LONGEST_PART: f64 = 0.02;
 
 /// How much has been written. A checkpoint stores it.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -149,8 +152,9 @@ impl<'a> Recorder<'a> {
     /// Takes up the peaks of a checkpoint. Earlier releases stored none, so then they are those of the readings.
     pub fn restore_peaks(&mut self, stored: Vec<Peak>) -> Result<()> {
         let (maps, readings) = (self.setup.case.output.maps.unwrap_or_default(), self.readings()?);
-        for (peak, readings) in self.peaks.iter_mut().zip(readings) {
-            readings.into_iter().for_each(|reading| peak.observe(reading, &maps, false));
+        for ((peak, gauge), readings) in self.peaks.iter_mut().zip(&self.setup.gauges).zip(readings)
+        {
+            readings.into_iter().for_each(|reading| peak.observe(reading, gauge, &maps));
         }
         if stored.len() == self.peaks.len() {
             self.peaks = stored;
@@ -181,21 +185,20 @@ impl<'a> Recorder<'a> {
     pub fn record(&mut self, simulation: &mut Simulation) -> Result<()> {
         let time = simulation.time();
         let is_frame = self.next_frame() == Some(time);
-        while let Some(&stop) = self.stops.get(self.bookmark.stops).filter(|&&stop| stop <= time) {
-            simulation.read_at(stop, |then| {
-                self.record_gauges(then)?;
-                self.record_sections(then)?;
-                self.record_structures(then)
-            })?;
-            self.bookmark.stops += 1;
-        }
         let (gauges, nodes) = (self.peaks.len(), simulation.mesh().node_count());
-        let steps_between = 1 + gauges / CHEAP_GAUGES[0].max(nodes / CHEAP_GAUGES[1]);
-        if self.setup.case.output.gauge_every.is_none()
+        let steps_between = 1 + gauges / CHEAP_GAUGES.max(nodes / NODES_TO_A_GAUGE);
+        if let Some(start) = self.peaks.first().and_then(Peak::last_time)
             && simulation.progress().steps.is_multiple_of(steps_between as u64)
         {
-            self.read_gauges(simulation);
+            let parts =
+                if steps_between > 1 { 1.0 } else { ((1.0 - start / time) / LONGEST_PART).ceil() };
+            for left in (0..parts as usize).rev() {
+                let end = time - (time - start) * (left as f64 / parts);
+                self.record_stops(simulation, end)?;
+                simulation.read_at(end, |then| self.read_gauges(then));
+            }
         }
+        self.record_stops(simulation, time)?;
         if is_frame {
             self.record_frame(simulation)?;
             self.bookmark.frames += 1;
@@ -224,16 +227,25 @@ impl<'a> Recorder<'a> {
         Ok(())
     }
 
+    /// Writes the rows of the output times up to this one, which lies in the step just taken.
+    fn record_stops(&mut self, simulation: &mut Simulation, until: f64) -> Result<()> {
+        while let Some(&stop) = self.stops.get(self.bookmark.stops).filter(|&&stop| stop <= until) {
+            simulation.read_at(stop, |then| {
+                self.record_gauges(then)?;
+                self.record_sections(then)?;
+                self.record_structures(then)
+            })?;
+            self.bookmark.stops += 1;
+        }
+        Ok(())
+    }
+
     /// The surface, h, hu and hv at each gauge. Their peaks take note of them.
     fn read_gauges(&mut self, simulation: &Simulation) -> Vec<[f64; 4]> {
-        let output = &self.setup.case.output;
+        let maps = self.setup.case.output.maps.unwrap_or_default();
         let read = |(gauge, peak): (&Gauge, &mut Peak)| {
             let found @ [surface, h, ..] = self.setup.read_gauge(simulation, gauge);
-            peak.observe(
-                [simulation.time(), surface, h],
-                &output.maps.unwrap_or_default(),
-                output.gauge_every.is_none(),
-            );
+            peak.observe([simulation.time(), surface, h], gauge, &maps);
             found
         };
         self.setup.gauges.iter().zip(&mut self.peaks).map(read).collect()

@@ -97,7 +97,7 @@ fn run(
     let checkpoint = Checkpoint::new(&setup, folder);
     let resume = |stored| checkpoint.resume(stored, &mut simulation, maxima.as_mut());
     let reached = stored.map_or(Ok(None), resume)?;
-    if case.output.gauge_every.is_some() {
+    if case.output.gauge_every.is_some() || !setup.gauges.is_empty() {
         setup.watch(&mut simulation);
     }
     let steps = reached.as_ref().map_or(-1.0, |_| simulation.progress().steps as f64);
@@ -143,8 +143,13 @@ fn run(
         maps::write(&setup, &simulation, maxima, folder)?;
     }
     let readings = recorder.readings()?;
-    let score = (!readings.is_empty())
-        .then(|| peaks::write(&setup.gauges, (&recorder.peaks, &readings), folder));
+    let score = (!readings.is_empty()).then(|| {
+        peaks::write(
+            (&setup.gauges, &case.output.maps.unwrap_or_default()),
+            (&recorder.peaks, &readings),
+            folder,
+        )
+    });
     let score = score.transpose()?.flatten();
     if case.output.picture {
         snapshot::draw(&setup, &simulation, &format!("At t = {}", brief(end)), folder)?;

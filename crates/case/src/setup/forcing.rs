@@ -96,8 +96,11 @@ pub fn load(
     for (number, inflow) in (1..).zip(&given.inflows) {
         forcing.inflows.push(reader.inflow(number, inflow)?);
     }
-    forcing.culverts =
-        given.culverts.iter().map(|it| culverts::load(it, terrain)).collect::<Result<_>>()?;
+    forcing.culverts = given
+        .culverts
+        .iter()
+        .map(|it| culverts::load(it, terrain, &mut reader.loader.inputs.doubts))
+        .collect::<Result<_>>()?;
     Ok((forcing, reader.is_steady))
 }
 

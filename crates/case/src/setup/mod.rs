@@ -342,6 +342,7 @@ impl Setup {
         let mut plain = problem.clone();
         if !self.is_forcing_steady {
             plain.forcing = Forcing::default();
+            plain.forcing.culverts = problem.forcing.culverts.clone();
         }
         (plain.scheme.quadrature, plain.scheme.entropy) = (quadrature, solver::Entropy::None);
         plain.scheme.relaxation = false;

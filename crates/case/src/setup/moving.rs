@@ -11,12 +11,16 @@ use super::timeline::{self, History};
 
 /// The nodes that are watched for pulses.
 const PROBES: usize = 16;
-/// A step resolves a smooth rate that changes by less than this fraction of itself, or by less than the second of its range.
-const GENTLE: [f64; 2] = [0.25, 1e-9];
+/// A step resolves a smooth rate that changes by less than this fraction of itself...
+const GENTLE: f64 = 0.25;
+/// ...or by less than this fraction of its range over the run.
+const NEGLIGIBLE: f64 = 1e-9;
 /// The time of a jump is found to within this fraction of the run.
 const SHORTEST: f64 = 1e-8;
-/// A subcell that an edge crosses is sampled on this lattice of Fibonacci's: its points, and their stride across.
-const LATTICE: [usize; 2] = [13, 8];
+/// A subcell that an edge crosses is sampled at these points of a Fibonacci lattice...
+const POINTS: usize = 13;
+/// ...whose kth point lies in column k and row k times this.
+const STRIDE: usize = 8;
 
 /// An expression over time: at one point, or the most that it can be in the box between two.
 struct Watched(Expression, [Point<f64>; 2]);
@@ -85,14 +89,13 @@ pub fn load(
         if let Some(cell) = cell.filter(|&cell| {
             cover::may_jump_during(&mesh, &expression, cell, timeline::within(step))
         }) {
-            let [count, stride] = LATTICE;
-            let fractions = (0..count)
-                .map(|k| [k, k * stride % count].map(|it| (it as f64 + 0.5) / count as f64));
+            let fractions = (0..POINTS)
+                .map(|k| [k, k * STRIDE % POINTS].map(|it| (it as f64 + 0.5) / POINTS as f64));
             return fractions.map(|at| mean(cover::point_in(&mesh, cell, at))).sum::<f64>()
-                / count as f64;
+                / POINTS as f64;
         }
         let [low, high] = expression.bounds([&point(site, step[0]), &point(site, step[1])]);
-        let is_gentle = high - low <= GENTLE[0] * low.abs().max(high.abs()) + GENTLE[1] * range;
+        let is_gentle = high - low <= GENTLE * low.abs().max(high.abs()) + NEGLIGIBLE * range;
         let strays =
             || timeline::strays(&Watched::at_point(&expression, point(site, t)), range, step);
         if !is_gentle && strays() {

@@ -39,7 +39,8 @@ pub fn explain(place: &Place, cause: &solver::Error) -> Error {
         solver::Error::Dry(_) => "; set limiter = \"auto\" under [scheme], or raise the surface",
         solver::Error::Step(_) => "; use `gfq run` with a late end time",
         solver::Error::Unsettled => {
-            "; it needs boundaries that do not change, and friction or a way out for waves"
+            "; it needs boundaries that do not change, and friction or a way out for waves. With those it may still \
+             tremble, as beside a culvert or on a coarse mesh; then use `gfq run` with a late end time"
         }
         solver::Error::Seam(_) => "; one must be the other, or the other moved without turning",
         solver::Error::NarrowPart { .. } => "; widen it, or use more cells",

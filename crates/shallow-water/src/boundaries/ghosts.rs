@@ -5,6 +5,7 @@ use gfq_core::{Abandoned, BoundaryConditions, Edge, End, Face, Ghost, Mesh, Noda
 use super::characteristics::{
     Flow, facing, with_discharge, with_level, with_rating, with_speed, with_wave,
 };
+use super::seas::Seas;
 use super::side::{Side, SideNode};
 use crate::law::Law;
 use crate::paper::equations::{BED, DRAG, FIELDS, Node, dot};
@@ -17,8 +18,7 @@ pub(crate) struct Sides {
     /// By the number of the boundary.
     pub all: Vec<Side>,
     counts_outflow: bool,
-    /// The depth and the level of the undisturbed water where a wave comes in deepest.
-    sea: [f64; 2],
+    seas: Seas,
 }
 
 impl BoundaryConditions<3, FIELDS> for Sides {
@@ -56,24 +56,8 @@ impl BoundaryConditions<3, FIELDS> for Sides {
 
 impl Sides {
     pub fn new(law: Law, all: Vec<Side>, counts_outflow: bool) -> Self {
-        let nodes = all.iter().flat_map(|side| {
-            side.nodes.iter().filter(|it| matches!(side.parts[it.part], Boundary::Wave(_)))
-        });
-        let seas = nodes.map(|node| node.undisturbed(law.equations.dry_depth));
-        let sea = seas
-            .max_by(|a, b| a[0].total_cmp(&b[0]).then(b[1].total_cmp(&a[1])))
-            .unwrap_or_default();
-        Self { law, all, counts_outflow, sea }
-    }
-
-    /// The level to which a lasting wave of this `surface` fills a closed bay. A simple wave of the height a over the
-    /// depth H meets its reflection at the depth (2 √(H + a) - √H)². H is that of the deepest node, so that the level is one.
-    fn level_at_rest(&self, node: &SideNode, surface: f64) -> f64 {
-        let ([depth, level], [deepest, sea]) =
-            (node.undisturbed(self.law.equations.dry_depth), self.sea);
-        let level = if depth > 0.0 { level } else { sea };
-        let root = (deepest + (surface - level)).max(0.25 * deepest).sqrt();
-        level + 4.0 * root * (root - deepest.sqrt())
+        let seas = Seas::new(&all, law.equations.dry_depth);
+        Self { law, all, counts_outflow, seas }
     }
 
     #[inline]
@@ -159,10 +143,8 @@ impl Sides {
             }
             Boundary::Wave(surface) => {
                 let surface = read(surface);
-                (
-                    surface,
-                    with_wave(within, initial, celerity_under(self.level_at_rest(own, surface))),
-                )
+                let at_rest = self.seas.level_at_rest(edge, own, surface);
+                (surface, with_wave(within, initial, celerity_under(at_rest)))
             }
             Boundary::Open if initial.celerity == 0.0 => {
                 (0.0, facing(within, self.dry_land_beyond(own, inside, within)))

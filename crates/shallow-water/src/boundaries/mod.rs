@@ -4,5 +4,6 @@ mod characteristics;
 mod conveyance;
 pub(crate) mod ghosts;
 mod held_level;
-mod outlet;
+pub(crate) mod outlet;
+mod seas;
 pub(crate) mod side;

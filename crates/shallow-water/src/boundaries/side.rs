@@ -63,6 +63,8 @@ pub(crate) struct SideNode {
     pub factor: f64,
     /// At a held level, the fraction of the inflow's speed head by which the level dips.
     pub entry_loss: f64,
+    /// At an outlet of uniform flow, the outward normal along x and y of a wall that ends here.
+    pub wall: Option<[f64; 2]>,
 }
 
 impl SideNode {
@@ -176,6 +178,7 @@ impl Side {
                 cover,
                 factor,
                 entry_loss,
+                wall: None,
             }
         };
         let nodes = edges.iter().zip(initial).map(node).collect();

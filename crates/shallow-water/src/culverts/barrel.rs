@@ -69,13 +69,16 @@ impl Barrel {
     /// With the height D, x = Q / (A √D), the head E of critical flow and the slope S, the depth at the inlet is D times
     ///
     /// E / D + K xᴹ - S / 2 while it is free, and c x² + Y - S / 2 once it is submerged.
+    ///
+    /// However steep the barrel, that depth is at least E.
     fn inlet_control(&self, discharge: f64, critical: f64, slope: f64) -> f64 {
         let ([k, m, c, y, _], [_, height]) = (self.constants(), self.shape.size());
         let x = TO_TABLES * discharge / (self.section(height)[0] * (self.gravity * height).sqrt());
         let speed = discharge / self.section(critical)[0];
-        let free = (critical + speed * speed / (2.0 * self.gravity)) / height + k * libm::pow(x, m);
+        let head = critical + speed * speed / (2.0 * self.gravity);
+        let free = head / height + k * libm::pow(x, m);
         let submerged = ramp(x, SUBMERGING);
-        height * ((1.0 - submerged) * free + submerged * (c * x * x + y) - 0.5 * slope)
+        head.max(height * ((1.0 - submerged) * free + submerged * (c * x * x + y) - 0.5 * slope))
     }
 
     /// With the speed V and the hydraulic radius R, the level at the outlet plus
@@ -83,7 +86,7 @@ impl Barrel {
     /// (1 + kₑ + 2 g n² L / R^(4/3)) V² / (2 g).
     ///
     /// That level is at least halfway from the critical depth to D. The source leaves a barrel that is not full to a
-    /// backwater calculation. In its place, we take the depth at the inlet for D.
+    /// backwater calculation. In its place, we take the upstream level over the higher invert for D.
     fn outlet_control(
         &self,
         discharge: f64,

@@ -60,7 +60,7 @@ impl Culvert {
 
 impl CulvertShape {
     /// Its width and its height.
-    pub(super) fn size(self) -> [f64; 2] {
+    pub fn size(self) -> [f64; 2] {
         match self {
             Self::Round(diameter) => [diameter; 2],
             Self::Box(width, height) => [width, height],

@@ -97,6 +97,11 @@ fn so_do_floods_on_refined_and_unstructured_meshes() {
 #[test]
 fn so_do_floods_with_viscosity_and_culverts() {
     check_many(river_floods(), 40);
+    let mut runner = TestRunner::new(seeded(1));
+    let floods = (0..12).map(|_| river_floods().new_tree(&mut runner).unwrap().current());
+    let starts = floods.map(|flood| gfq_shallow_water::Simulation::new(flood.problem()).unwrap());
+    let flowing = starts.filter(|it| it.culvert_discharges().any(|it| it != 0.0)).count();
+    assert!(flowing >= 4, "only {flowing} of 12 culverts carry water");
 }
 
 fn check_many(kind: impl Strategy<Value = Flood>, count: u32) {

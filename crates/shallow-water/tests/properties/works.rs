@@ -1,6 +1,6 @@
 //! Random viscosity and culverts, for any problem.
 
-use gfq_shallow_water::{Culvert, CulvertShape, Problem, Simulation, Viscosity};
+use gfq_shallow_water::{Culvert, CulvertShape, Error, Problem, Simulation, Viscosity};
 use proptest::prelude::*;
 
 #[derive(Clone, Copy, Debug)]
@@ -41,7 +41,7 @@ impl Works {
             shape,
         )];
         // On rough terrain, ridges may part an end from all subcells.
-        if Simulation::new(problem.clone()).is_err() {
+        if matches!(Simulation::new(problem.clone()), Err(Error::CulvertEnd { .. })) {
             problem.forcing.culverts.clear();
         }
     }

@@ -61,16 +61,45 @@ fn so_does_a_river_between_banks() {
         output.gauges = [{ name = "outlet", x = 200, y = "40 + 200*tan(a)" }]
     "#;
     let sandbox = Sandbox::with_case(case);
-    sandbox.runs_cleanly("");
-    assert_relative_eq!(sandbox.column("out/gauges.csv", "h")[1], 1.0, max_relative = 0.03);
+    let steep = "--set constants.a=1.04 --set domain.y=-60,480 --set domain.cells=12,30";
+    for options in ["", "--set constants.a=0", "--set domain.cells=7,11", steep] {
+        sandbox.runs_cleanly(options);
+        assert_relative_eq!(sandbox.column("out/gauges.csv", "h")[1], 1.0, max_relative = 0.03);
+    }
 }
 
+#[test]
+fn so_does_one_that_a_tilted_bed_holds_against_a_wall() {
+    let sandbox = Sandbox::with_case(
+        r#"
+        constants = { tilt = 0, skew = 0, H = "max(0, 1 - tilt*y)", q = "H^(5/3)*sqrt(0.001)/0.03" }
+        domain = { map = { x = "400*r + skew*60*s", y = "60*s" }, cells = [10, 4] }
+        physics = { bed = "-0.001*x + tilt*y", friction = { law = "manning", coefficient = 0.03 } }
+        initial = { depth = "H", hu = "0.7*q" }
+        exact = { depth = "H", hu = "q" }
+        boundary = { left = "exact", right = "normal" }
+        scheme.degree = 2
+        time.end = 3000
+        output.gauges = [{ name = "outlet", x = 399.9, y = 0.001 }]
+        "#,
+    );
+    for tilt in [0.0003, 0.01, 0.03] {
+        for skew in [-1.7, 0.0, 1.0] {
+            sandbox
+                .runs_cleanly(&format!("--set constants.tilt={tilt} --set constants.skew={skew}"));
+            let depth = sandbox.column("out/gauges.csv", "h")[1];
+            assert!((depth - 1.0).abs() < 0.01, "{depth} at the tilt {tilt} and the skew {skew}");
+        }
+    }
+}
+
+/// Under linear friction an eddy dies exponentially, where under Manning's it would only fall as 1 / t.
 #[test]
 fn a_lasting_wave_leaves_a_bay_with_a_shore_at_rest() {
     let sandbox = Sandbox::with_case(
         r#"
         domain = { x = [0, 500], y = [0, 300], cells = [6, 4] }
-        physics = { bed = "1 - 0.02*y", friction = { law = "manning", coefficient = 0.025 } }
+        physics = { bed = "1 - 0.02*y", friction = { law = "linear", coefficient = 0.002 } }
         initial.surface = 0
         boundary.left = { kind = "wave", value = "a*min(1, t/2000)" }
         constants.a = 0.5
@@ -84,13 +113,30 @@ fn a_lasting_wave_leaves_a_bay_with_a_shore_at_rest() {
         sandbox.runs_cleanly(&format!("--set constants.a={height} {options}"));
         let level = (2.0 * (5.0 + height).sqrt() - 5_f64.sqrt()).powi(2) - 5.0;
         for row in sandbox.table("out/final.csv").iter().filter(|row| number(row, "h") > 0.01) {
-            assert_abs_diff_eq!(number(row, "h") + number(row, "b"), level, epsilon = 1e-3);
+            assert_abs_diff_eq!(number(row, "h") + number(row, "b"), level, epsilon = 1e-7);
             assert!(
-                number(row, "hu").hypot(number(row, "hv")) < 0.02 * number(row, "h"),
+                number(row, "hu").hypot(number(row, "hv")) < 1e-6 * number(row, "h"),
                 "{row:?}"
             );
         }
     }
+}
+
+#[test]
+fn a_wave_keeps_its_height_beside_a_deeper_side_that_is_calm() {
+    let sandbox = Sandbox::with_case(
+        r#"
+        domain = { x = [0, 4000], cells = 100 }
+        physics.bed = "min(-1, 146 - 0.049*x)"
+        initial.surface = 0
+        boundary.left = { kind = "wave", value = "-0.45*min(1, t/50)" }
+        boundary.right = { kind = "wave", value = 0 }
+        time.end = 150
+        output.gauges = [{ name = "a", x = 10 }]
+        "#,
+    );
+    sandbox.runs_cleanly("");
+    assert_relative_eq!(sandbox.column("out/gauges.csv", "surface")[1], -0.45, max_relative = 1e-3);
 }
 
 const BAY: &str = r#"

@@ -23,7 +23,8 @@ output.gauges = [
 fn peaks_come_from_wet_readings_and_are_scored() {
     let sandbox = Sandbox::with_case(BEACH);
     sandbox.write("record.csv", "t,level\n100,2\n1000,3.2\n1500,4.2\n1800,\n2000,3.2\n4000,7\n");
-    sandbox.succeeds("gfq run case.toml --set output.gauge_every=10");
+    // The frames are only at the start and the end, and all between them is still found.
+    sandbox.succeeds("gfq run case.toml");
     let observed = &sandbox.summary()["observed"];
     assert_eq!(
         ["peaks", "series"].map(|it| [&observed[it]["count"], &observed[it]["dry"]]),
@@ -35,8 +36,6 @@ fn peaks_come_from_wet_readings_and_are_scored() {
         0.2,
         epsilon = 0.01
     );
-    // With frames only at the start and the end, the peak between them is still found.
-    sandbox.succeeds("gfq run case.toml");
     let [mark, dry, record] = &sandbox.table("out/peaks.csv")[..] else { panic!() };
     for (row, column, wanted) in [
         (mark, "peak", 4.0),
@@ -49,7 +48,14 @@ fn peaks_come_from_wet_readings_and_are_scored() {
     assert_eq!(number(mark, "error"), number(mark, "peak") - 4.1);
     assert_eq!(["peak", "arrival", "observed", "error"].map(|it| &*dry[it]), ["", "", "9", ""]);
     assert_eq!(record["gauge"], "'+record");
-    assert!(sandbox.summary()["observed"]["series"].is_null());
+    // A film of rain is no flood.
+    sandbox.succeeds("gfq run case.toml --set forcing.rain=1e-7 --set output.gauge_every=700");
+    assert_eq!(sandbox.table("out/peaks.csv")[1]["peak"], "");
+    assert_relative_eq!(
+        number(&sandbox.table("out/peaks.csv")[0], "peak"),
+        4.0,
+        max_relative = 0.02
+    );
 }
 
 #[test]
@@ -75,9 +81,8 @@ fn arrival_does_not_depend_on_the_frames() {
     for (rain, wanted) in
         [("1e-5", 1000.0), ("2e-8*t", 1000.0), ("1e-5*(t > 500)", 1500.0), ("3e-11*t^2", 1000.0)]
     {
-        for frames in [7200, 70] {
-            sandbox
-                .runs_cleanly(&format!("--set 'forcing.rain={rain}' --set output.every={frames}"));
+        for frames in ["every=7200", "every=70", "gauge_every=3600"] {
+            sandbox.runs_cleanly(&format!("--set 'forcing.rain={rain}' --set output.{frames}"));
             let mut options = GridOptions::default();
             options.window = [[1000.0, 3000.0]; 2];
             let map = Grid::read(&sandbox.path("out/arrival.tif"), &options).unwrap();

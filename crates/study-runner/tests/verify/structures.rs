@@ -43,6 +43,7 @@ fn a_rating_curve_that_does_not_fit_is_told() {
         ("-0.4,0\n0,4", "passes the top of the rating curve"),
         ("0,4\n1,20", "below the rating curve"),
         ("-0.4,0\n1,900", "more than can fall freely"),
+        ("110,0\n111,10", "has stayed below the rating curve"),
     ] {
         sandbox.write("curve.csv", format!("level,discharge\n{rows}\n"));
         sandbox.complains(0, "gfq run case.toml", &["boundary.right", words]);
@@ -53,6 +54,70 @@ fn a_rating_curve_that_does_not_fit_is_told() {
         &["flows that do not fall"],
     );
     sandbox.complains(2, "gfq run case.toml --set boundary.right.scale=2", &["scale"]);
+}
+
+#[test]
+fn each_outlet_answers_for_its_own_curve() {
+    let sandbox = Sandbox::with_case(
+        "domain = { x = [0, 200], cells = 8 }\nphysics.bed = -1\ninitial.surface = 0\ntime.end = 600\n\
+         boundary.all = { kind = 'rating', points = [[0, 0], [3, 3]] }",
+    );
+    sandbox.runs_cleanly("");
+    sandbox.succeeds("gfq run case.toml --set forcing.rain=0.01 --set \"boundary.right={kind='rating', points=[[-1, 0], [3, 200]]}\"");
+    let warnings = sandbox.summary()["warnings"].to_string();
+    assert!(
+        warnings.contains("boundary.right") && !warnings.contains("boundary.left"),
+        "{warnings}"
+    );
+}
+
+#[test]
+fn a_culvert_takes_no_water_that_cannot_reach_it() {
+    let sandbox = Sandbox::with_case(
+        r#"
+        constants.levee = 0.9
+        domain = { x = [0, 60], y = [0, 20], cells = [30, 10] }
+        physics.bed = "9*(28 < x < 32) + levee*(10 < y < 12)"
+        initial.surface = "if(y > 11, 0.8, if(x < 30, 0.3, 0.1))"
+        forcing.culverts = [{ name = "c", from = [26, 9], to = [34, 9], width = 3, height = 4 }]
+        scheme.degree = 1
+        time.end = 20
+        output.gauges = [{ name = "behind", x = 26, y = 13 }]
+        "#,
+    );
+    let gap = "--set constants.levee=0 --set domain.inside='y < 9.9 or y > 12.1'";
+    for options in ["", "--set scheme.bed_sampling=point", gap] {
+        sandbox.succeeds(&format!("gfq run case.toml --set output.every=5 {options}"));
+        assert!(sandbox.column("out/structures.csv", "discharge")[1] > 0.1, "{options}");
+        for surface in sandbox.column("out/gauges.csv", "surface") {
+            assert_relative_eq!(surface, 0.8, max_relative = 1e-10);
+        }
+    }
+}
+
+#[test]
+fn a_steep_culvert_needs_the_critical_head_and_a_high_one_is_told() {
+    let sandbox = Sandbox::with_case(
+        r#"
+        domain = { x = [0, 100], cells = 20 }
+        physics = { bed = "if(x < 45, 5, 9*(x < 55))", friction = { law = "manning", coefficient = 0.03 } }
+        initial.surface = "if(x < 45, 5.1, 0.5)"
+        boundary = { left = { kind = "flow", value = 0.5 }, right = { kind = "level", value = 0.5 } }
+        forcing.culverts = [{ name = "c", from = 42, to = 58, width = 2, height = 2 }]
+        time.end = 1000
+        output.gauges = [{ name = "inlet", x = 42 }]
+        "#,
+    );
+    sandbox.runs_cleanly("");
+    let head = 1.5 * (0.25_f64.powi(2) / 9.81).cbrt();
+    assert_relative_eq!(sandbox.column("out/gauges.csv", "h")[1], head, max_relative = 0.05);
+    let high =
+        "--set \"forcing.culverts=[{name='c', from=42, to=58, diameter=1, inverts=[105, 100]}]\"";
+    sandbox.complains(
+        0,
+        &format!("gfq run case.toml --set time.end=0 {high}"),
+        &["far above the bed"],
+    );
 }
 
 /// A road across a valley, on a refined mesh, with everything on.
@@ -71,7 +136,7 @@ friction = { law = "nikuradse", coefficient = 0.1 }
 viscosity = { smagorinsky = 0.2 }
 
 [forcing]
-rain = "1e-5*(abs(x - t) < 30)"
+rain = "1e-5*(x < 63)"
 culverts = [{ name = "=road", from = [94, 30], to = [108, 30], diameter = 0.9, barrels = 2 }, { name = "back", from = [108, 22], to = [94, 22], width = 1, height = 0.5 }]
 
 [output]
@@ -101,6 +166,12 @@ fn with_everything_on_the_budget_closes_and_a_run_resumes_to_the_bit() {
             "{row:?}"
         );
     }
+    // The energy, with all that has left or been lost, never rises.
+    let totals = Vec::from_iter(sandbox.table("out/budget.csv").iter().map(|row| {
+        ["energy", "energy_out", "friction_loss"].map(|it| number(row, it)).iter().sum::<f64>()
+    }));
+    let lost = sandbox.column("out/budget.csv", "friction_loss").pop().unwrap();
+    assert!(totals.windows(2).all(|pair| pair[1] < pair[0] + 1e-5 * lost), "{totals:?}");
     let rows = sandbox.table("out/structures.csv");
     let [.., road, back] = &rows[..] else { panic!() };
     assert_eq!([&road["structure"], &back["structure"]], ["'=road", "back"]);

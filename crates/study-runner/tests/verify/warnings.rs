@@ -40,6 +40,12 @@ fn energy_from_nowhere_is_given_a_time_and_a_place() {
         found
     );
     sandbox.runs_cleanly("");
+    // Neither rain nor a tide hides it.
+    for driven in ["forcing.rain=1e-4", "\"boundary.left={kind='wave', value='0.01*sin(t/5)'}\""] {
+        let options = format!("--set time.end=60 --set {driven}");
+        warning(&sandbox, &format!("{options} --set scheme.limiter=none"), "energy from nowhere");
+        sandbox.runs_cleanly(&options);
+    }
 }
 
 /// Between two equal levels, ∫ u dx gains (u₀² - u₁²)/2 in unit time, so an inflow at the shallow end blows up.

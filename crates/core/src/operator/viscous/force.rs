@@ -6,8 +6,9 @@ use crate::lanes::lane_mask;
 use crate::operator::data::{Input, Operator};
 use crate::{Diagnostics, HyperbolicLaw, Lanes, Model, Values, Viscosity, outlined};
 
-/// The eigenvalues along an axis reach 2 ν κ² at degree 1, and less above it. Beside a hanging face the penalty is half as large
-/// again. The methods reach a little less far along the real axis than the waves' spectral radius suggests.
+/// The step's bound, in units of ν κ², without hanging faces and with them. The eigenvalues along an axis reach 2 at degree 1,
+/// and less above it. Beside a hanging face the penalty is 1.5 times as large. Both have a factor of 1.25 more, since the
+/// Runge-Kutta methods reach less far along the real axis than the waves' spectral radius suggests.
 const STIFFNESS: [f64; 2] = [2.5, 3.75];
 
 impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
