@@ -28,11 +28,12 @@ pub struct Gauge {
 }
 
 impl Gauge {
-    /// The surface, h, hu and hv, where the gauge stands on `bed`. On dry land the surface is the bed.
-    pub fn read(&self, simulation: &Simulation, bed: f64) -> [f64; 4] {
+    /// The surface, h, hu and hv, where the gauge stands on `bed`. On dry land the surface is the bed. Its reach looks past
+    /// water that is no deeper than a `film`.
+    pub fn read(&self, simulation: &Simulation, bed: f64, film: f64) -> [f64; 4] {
         let own = simulation.gauge(self.point, bed);
-        let nearby = self.reach.filter(|_| own.h == 0.0);
-        let nearby = nearby.and_then(|reach| self.nearest_water(simulation, bed, reach));
+        let nearby = self.reach.filter(|_| own.h <= film);
+        let nearby = nearby.and_then(|reach| self.nearest_water(simulation, [bed, film], reach));
         let (bed, water) =
             nearby.map_or((bed, own), |at| (simulation.bed(at), simulation.water(at)));
         [bed + water.h, water.h, water.hu, water.hv]
@@ -75,7 +76,12 @@ impl Gauge {
     }
 
     /// Only lower ground counts, so that a film on a roof or a bank is not taken for the flood.
-    fn nearest_water(&self, simulation: &Simulation, bed: f64, reach: f64) -> Option<[usize; 2]> {
+    fn nearest_water(
+        &self,
+        simulation: &Simulation,
+        [bed, film]: [f64; 2],
+        reach: f64,
+    ) -> Option<[usize; 2]> {
         let mesh = simulation.mesh();
         let ([east, north], near) = self.surroundings(mesh, reach);
         let [n, lines] = [Axis::X, Axis::Y].map(|axis| mesh.weights(axis).len());
@@ -90,7 +96,7 @@ impl Gauge {
         let is_flooded = |site: &Site| {
             let ground = simulation.bed(site.index);
             let is_wet = || simulation.gauge([site.x, site.y], ground).h > 0.0;
-            ground < bed && simulation.water(site.index).h > 0.0 && is_wet()
+            ground < bed && simulation.water(site.index).h > film && is_wet()
         };
         nodes
             .into_iter()

@@ -254,7 +254,8 @@ impl Setup {
 
     /// The surface, h, hu and hv at a gauge.
     pub fn read_gauge(&self, simulation: &Simulation, gauge: &Gauge) -> [f64; 4] {
-        gauge.read(simulation, self.terrain.bed_at(gauge.point))
+        let film = self.case.output.maps.unwrap_or_default().wet_depth;
+        gauge.read(simulation, self.terrain.bed_at(gauge.point), film)
     }
 
     /// The width of a cell over √(gh)/f, for the deepest water and the fastest rotation at a corner.

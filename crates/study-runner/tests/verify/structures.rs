@@ -103,13 +103,13 @@ fn a_steep_culvert_needs_the_critical_head_and_a_high_one_is_told() {
         physics = { bed = "if(x < 45, 5, 9*(x < 55))", friction = { law = "manning", coefficient = 0.03 } }
         initial.surface = "if(x < 45, 5.1, 0.5)"
         boundary = { left = { kind = "flow", value = 0.5 }, right = { kind = "level", value = 0.5 } }
-        forcing.culverts = [{ name = "c", from = 42, to = 58, width = 2, height = 2 }]
+        forcing.culverts = [{ name = "c", from = 42, to = 58, width = 0.5, height = 2 }]
         time.end = 1000
         output.gauges = [{ name = "inlet", x = 42 }]
         "#,
     );
     sandbox.runs_cleanly("");
-    let head = 1.5 * (0.25_f64.powi(2) / 9.81).cbrt();
+    let head = 1.5 * (1.0 / 9.81_f64).cbrt();
     assert_relative_eq!(sandbox.column("out/gauges.csv", "h")[1], head, max_relative = 0.05);
     let high =
         "--set \"forcing.culverts=[{name='c', from=42, to=58, diameter=1, inverts=[105, 100]}]\"";
