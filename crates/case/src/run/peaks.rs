@@ -112,7 +112,7 @@ impl Errors {
         }
     }
 
-    fn to_json(&self) -> Value {
+    fn to_json(self) -> Value {
         let [bias, rms, max] = self.sizes();
         json!({ "count": self.count, "dry": self.dry, "bias": bias, "rms": rms, "max": max })
     }

@@ -42,7 +42,7 @@ fn energy_from_nowhere_is_given_a_time_and_a_place() {
     sandbox.runs_cleanly("");
     // Neither rain nor a tide hides it.
     for driven in ["forcing.rain=1e-4", "\"boundary.left={kind='wave', value='0.01*sin(t/5)'}\""] {
-        let options = format!("--set {driven}");
+        let options = format!("--set time.end=35 --set {driven}");
         warning(&sandbox, &format!("{options} --set scheme.limiter=none"), "energy from nowhere");
         sandbox.runs_cleanly(&options);
     }
