@@ -1,6 +1,6 @@
 //! What the step just taken did: the flow through the sides, the time at which water arrived, and where energy came from.
 
-use gfq_core::{Axis, Edge, End};
+use gfq_core::{Axis, Edge, End, Site};
 
 use crate::boundaries::side::{Outlet, Side, SideNode};
 use crate::root::root;
@@ -8,7 +8,7 @@ use crate::section::in_chart;
 use crate::simulation::Store;
 use crate::sources::drives::Instant;
 use crate::tuning::SHALLOWEST;
-use crate::{Boundary, Outside, Position, Simulation, Site, Water};
+use crate::{Boundary, Outside, Position, Simulation, Water};
 
 /// The flow at one node of a side that is neither a wall nor periodic.
 #[derive(Clone, Copy, Debug)]
@@ -36,7 +36,7 @@ pub struct EdgeFlow<'a> {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct RatedOutlet {
-    /// The number of the [boundary](crate::Mesh::boundaries).
+    /// The number of the [boundary](gfq_core::Mesh::boundaries).
     pub boundary: usize,
     /// The number of its [part](Boundary::Parts) of that boundary.
     pub part: usize,
