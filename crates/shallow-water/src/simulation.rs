@@ -74,8 +74,7 @@ impl Simulation {
             started: 0.0,
             culverts: Vec::new(),
         };
-        let links =
-            culverts.iter().enumerate().map(|(number, it)| Link::new(&simulation, it, number));
+        let links = culverts.iter().enumerate().map(|(number, it)| simulation.link(it, number));
         Ok(Self { culverts: links.collect::<Result<_, _>>()?, ..simulation })
     }
 

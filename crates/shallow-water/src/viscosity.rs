@@ -1,13 +1,13 @@
 //! Eddy viscosity ν: the force ∇·(h ν ∇u) on each component of the velocity.
 
-use gfq_core::{Axis, Edge, End, Lanes, Mesh, Nodal};
+use gfq_core::{Axis, Edge, End, Lanes, Mesh, Nodal, Site};
 
 use crate::boundaries::side::Side;
 use crate::paper::equations::{Batch, Equations, FIELDS, surface};
 use crate::subgrid::hanging::{HangingTables, overlaps};
 use crate::subgrid::table::FAR;
 use crate::subgrid::tables::Tables;
-use crate::{Boundary, Error, InvalidSetting, Position, Signal, Site, Water};
+use crate::{Boundary, Error, InvalidSetting, Position, Signal, Water};
 
 /// The eddy viscosity ν of the force ∇·(h ν ∇u). Water slips along walls, and only a [stated](Boundary::State)
 /// boundary holds its velocity.

@@ -3,4 +3,5 @@
 mod barrel;
 pub(crate) mod culvert;
 mod pond;
+mod siting;
 pub(crate) mod transfer;

@@ -7,9 +7,8 @@ use gfq_core::{Abandoned, Mesh, Nodal};
 
 use super::barrel::Barrel;
 use super::culvert::Culvert;
-use super::pond::{Pond, distance};
+use super::pond::Pond;
 use crate::root::root;
-use crate::{Error, InvalidSetting, Simulation};
 
 /// In seconds: a step in which no level changes.
 const INSTANT: f64 = 1e-9;
@@ -26,34 +25,16 @@ pub(crate) struct Link {
 }
 
 impl Link {
-    /// `number` is its place among the culverts. All ranks must call it.
-    pub fn new(simulation: &Simulation, culvert: &Culvert, number: usize) -> Result<Self, Error> {
-        let (mesh, &Culvert { ends, inverts, shape, barrels, manning, entrance, .. }) =
-            (simulation.mesh(), culvert);
-        let are_finite =
-            ends.as_flattened().iter().chain(&inverts).chain([&manning]).all(|it| it.is_finite());
-        let length =
-            culvert.length.unwrap_or_else(|| if are_finite { distance(mesh, ends) } else { 0.0 });
-        let [width, height] = shape.size();
-        if !(are_finite
-            && manning >= 0.0
-            && [width, height, length, barrels as f64].iter().all(|it| *it > 0.0 && it.is_finite()))
-        {
-            return Err(InvalidSetting::Culvert.into());
-        }
-        let pond = |end| {
-            Pond::new(simulation, culvert, end)?.ok_or(Error::CulvertEnd { culvert: number, end })
-        };
-        let gravity = simulation.integrator.model().law.equations.physics.gravity;
-        let mut link = Self {
-            barrel: Barrel { shape, entrance, length, manning, gravity },
-            barrels: barrels as f64,
-            inverts,
-            ponds: [pond(0)?, pond(1)?],
-            dry_depth: simulation.dry_depth(),
-            discharge: 0.0,
-        };
-        link.discharge = link.volume(INSTANT, mesh, simulation.integrator.state())? / INSTANT;
+    /// Its discharge is that of the `state`. All ranks must call it.
+    pub(super) fn new(
+        (barrel, culvert): (Barrel, &Culvert),
+        ponds: [Pond; 2],
+        dry_depth: f64,
+        (mesh, state): (&Mesh, &Nodal<3>),
+    ) -> Result<Self, Abandoned> {
+        let (barrels, inverts) = (culvert.barrels as f64, culvert.inverts);
+        let mut link = Self { barrel, barrels, inverts, ponds, dry_depth, discharge: 0.0 };
+        link.discharge = link.volume(INSTANT, mesh, state)? / INSTANT;
         Ok(link)
     }
 
