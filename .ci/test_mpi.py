@@ -86,6 +86,21 @@ time.end = 5
 {OUTPUT}
 gauges = [{{ name = "shore", x = 20, y = 70 }}]
 """
+# The culvert joins the first rank to the last.
+RIVER = f"""
+domain = {{ x = [0, 30], y = [0, 300], cells = [6, 100] }}
+physics.bed = "-0.002*y + 0.004*(x - 15)^2"
+physics.friction = {{ law = "nikuradse", coefficient = 0.1 }}
+physics.viscosity = {{ smagorinsky = 0.2 }}
+initial.surface = "0.6 - 0.002*y"
+forcing.culverts = [{{ name = "bypass", from = [15, 20], to = [15, 280], diameter = 1 }}]
+boundary.bottom = {{ kind = "flow", value = 5 }}
+boundary.top = [{{ kind = "rating", points = [[-0.6, 0], [1, 4]], where = "x < 15" }}, "normal"]
+scheme.degree = 2
+time.end = 5
+{OUTPUT}
+gauges = [{{ name = "mark", x = 15, y = 270, observed = 0.1 }}]
+"""
 LINE = """
 domain = { x = [0, 10], cells = 40 }
 initial.depth = "if(x < 5, 1, 0)"
@@ -143,8 +158,8 @@ def messages(done):
 
 @pytest.mark.parametrize(
     "case",
-    [COAST, PERIODIC, RING, REFINED, SMOOTH, SOUTH, LINE],
-    ids=["coast", "periodic", "ring", "refined", "smooth", "south", "line"],
+    [COAST, PERIODIC, RING, REFINED, SMOOTH, SOUTH, RIVER, LINE],
+    ids=["coast", "periodic", "ring", "refined", "smooth", "south", "river", "line"],
 )
 def test_one_to_four_ranks_give_the_bytes_of_a_build_without_mpi(case):
     Path("case.toml").write_text(case)

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use gfq_core::{Axis, Beyond, ElementData, End, Facing, Mesh, Nodal, SimdLevel};
 use rayon::prelude::*;
 
-use super::element::{Element, Spot, Subcell, section};
+use super::element::{Element, FaceSample, Spot, Subcell, section};
 use super::record::{HAS_SECTIONS, HAS_TABLES, MISSED, Record};
-use super::rim::{FaceSample, Rim};
+use super::rim::Rim;
 use super::samples::Samples;
 use super::survey::{Finding, survey};
 use super::table::{FAR, Section, Volume};

@@ -4,7 +4,6 @@ use gfq_core::{Axis, Mesh};
 
 use super::fitting;
 use super::record::{Hollow, Record};
-use super::rim::FaceSample;
 use super::samples::Samples;
 use super::table::{Section, Volume};
 use crate::tuning::HIDDEN_RELIEF;
@@ -31,6 +30,16 @@ impl Subcell {
         let (volume, spot) = (Volume::flat(bed), (place, bed));
         Self { volume, hollow, summit: spot, node: spot, node_sill: bed, variation: [0.0; 2] }
     }
+}
+
+/// A sample of the terrain on a face.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct FaceSample {
+    /// The level at which it joins the lowest point of its subcell.
+    pub sill: f64,
+    /// Its fraction of the subcell's side.
+    pub share: f64,
+    pub spot: Spot,
 }
 
 #[derive(Debug)]

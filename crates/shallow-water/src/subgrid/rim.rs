@@ -1,18 +1,8 @@
 //! The side of a subcell that lies on a face, and the sills between two such sides.
 
-use super::element::{Spot, Subcell};
+use super::element::{FaceSample, Spot, Subcell};
 use crate::terrain::{Terrain, extreme_between, highest_crest, hull};
 use crate::tuning::HIDDEN_RELIEF;
-
-/// A sample of the terrain on a face.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct FaceSample {
-    /// The level at which it joins the lowest point of its subcell.
-    pub sill: f64,
-    /// Its fraction of the subcell's side.
-    pub share: f64,
-    pub spot: Spot,
-}
 
 /// A subcell as a face sees it: its first axis crosses that. A flat one has a single sample, at its node.
 pub(super) struct Rim {
