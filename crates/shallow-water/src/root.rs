@@ -1,7 +1,7 @@
 //! The root of a function of one variable.
 
-/// Enough to halve a bracket down to round-off from any size that a flow can have.
-const MOST_STEPS: usize = 400;
+/// At worst six steps halve the bracket, so these reach round-off from any size that a flow can have.
+const MOST_STEPS: usize = 800;
 const TOLERANCE: f64 = 1e-14;
 
 /// Where a rising function passes zero, or the end of the bracket that is nearer to that. The function is not positive

@@ -64,7 +64,7 @@ pub struct Flood {
     refining: Option<Refining>,
     /// Whether the solver is given the terrain between the nodes.
     is_fine: bool,
-    works: Option<Works>,
+    pub works: Option<Works>,
 }
 
 #[derive(Clone, Debug)]

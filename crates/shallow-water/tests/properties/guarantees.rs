@@ -53,7 +53,8 @@ impl Flood {
         };
         let lifts: f64 = mesh.axes().iter().map(lift).sum();
         let coriolis = TAU * self.rotation * (GRAVITY * self.depth).sqrt() / self.length;
-        let fewest = end * (speed * lifts).max(8.0 * coriolis) / 1.6;
+        let stiffness = self.works.map_or(1.0, |it| it.stiffness(&mesh));
+        let fewest = end * (stiffness * speed * lifts).max(8.0 * coriolis) / 1.6;
 
         let round_off = 1e-12 * GRAVITY * start.volume * (self.depth + self.relief);
         let (mut lowest, mut rise) = (start.energy, 0_f64);

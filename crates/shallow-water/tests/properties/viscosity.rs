@@ -93,7 +93,8 @@ proptest! {
     #[test]
     fn a_stream_does_not_drag_the_lake_behind_a_levee(refining in refinings(), place in 0.45..0.55, degree in 2_usize..=3) {
         let mesh = Refining { has_holes: false, is_unstructured: false, ..refining }.mesh(Coarse::Rectangle(UNIT, [4, 8]), true, degree);
-        let height = move |[_, y]: [f64; 2]| 2.0 * (1.0 - f64::abs(y - place) / 0.004).max(0.0) + 2.0 * (1.0 - y.min(1.0 - y) / 0.004).max(0.0);
+        // A plain function is only sampled, so the levees are wider than the samples' spacing.
+        let height = move |[_, y]: [f64; 2]| 4.0 * (1.0 - f64::abs(y - place).min(y).min(1.0 - y) / 0.008).max(0.0);
         let water = |[_, y]: [f64; 2], bed: f64| {
             let h = (1.0 - bed).max(0.0);
             Water { h, hu: if y < place - 0.13 { 0.1 * h } else { 0.0 }, hv: 0.0 }

@@ -1,6 +1,6 @@
 //! Random viscosity and culverts, for any problem.
 
-use gfq_shallow_water::{Culvert, CulvertShape, Error, Problem, Simulation, Viscosity};
+use gfq_shallow_water::{Culvert, CulvertShape, Error, Mesh, Problem, Simulation, Viscosity};
 use proptest::prelude::*;
 
 #[derive(Clone, Copy, Debug)]
@@ -17,6 +17,18 @@ pub fn works() -> impl Strategy<Value = Works> {
 }
 
 impl Works {
+    /// The factor by which the viscosity may shorten the steps of a front. Smagorinsky's is (C Δx / n)² |∇u|, with n nodes
+    /// on a line. At the lifting factor κ = 1 / (w₀ Δx), |∇u| reaches κ u, and the step's bound is 2.5 ν κ².
+    pub fn stiffness(&self, mesh: &Mesh) -> f64 {
+        let weights = mesh.basis().weights();
+        1.0 + 2.5
+            * if self.is_smagorinsky {
+                (0.2 / (weights.len() as f64 * weights[0])).powi(2)
+            } else {
+                0.0
+            }
+    }
+
     /// To water of about this `depth`. The viscosity is about as stiff as its waves.
     pub fn add_to(&self, problem: &mut Problem, depth: f64) {
         let plain = Simulation::new(problem.clone()).unwrap();
