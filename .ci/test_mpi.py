@@ -230,7 +230,7 @@ def test_a_run_resumes_on_other_ranks_after_one_is_killed(victim):
         ("physics.bed=if(y > 50 and y < 60, ln(-1), -1)", 2, "the bed is NaN"),
         ("fields.terrain.file=absent.tif", 2, "absent.tif"),
         ("scheme.degre=3", 2, "degre"),
-        ("forcing.h=if(y > 200 and y < 210, sqrt(1 - t), 0)", 1, "stopped being a number"),
+        ("forcing.h=if(y > 200 and y < 210, sqrt(1 - t), 0)", 1, "forcing.h: the forcing is not a number"),
         ("time.end=30", 2, "rain.nc"),
     ],
 )
