@@ -63,7 +63,7 @@ impl Advice {
             solver::Error::Forcing(_) | solver::Error::Abandoned(_) => return cause.into(),
             _ => return Error::caused(ErrorKind::Breakdown, cause).advising(&self.scheme),
         };
-        let advice = "look for a division by zero, or the root or logarithm of a negative number";
+        let advice = "look for what gives NaN or infinity: a division by zero, or the root or logarithm of a negative number";
         Error::caused(ErrorKind::Breakdown, cause).at(key).advising(advice)
     }
 }

@@ -49,7 +49,10 @@ fn a_rerun_that_breaks_down_leaves_nothing_of_the_first() {
     sandbox.write("out/mine.txt", "");
     let level = "--set 'boundary.left={kind=\"level\",value=\"1+sqrt(0.1-t)\"}'";
     sandbox.exits(1, &format!("gfq run case.toml {level}"));
-    assert_eq!(names(&sandbox, "out"), ["budget.csv", "checkpoint.gfq", "mine.txt", "solution.nc"]);
+    assert_eq!(
+        names(&sandbox, "out"),
+        ["budget.csv", "checkpoint.gfq", "mine.txt", "outside.csv", "solution.nc"]
+    );
 }
 
 #[test]
