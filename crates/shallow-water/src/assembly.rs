@@ -82,7 +82,7 @@ impl ShallowWater {
     pub fn prepare(&mut self, time: f64) -> Result<f64, Error> {
         for side in &mut self.sides.all {
             side.distribute_flows(&self.law.equations, time);
-            side.find_slopes();
+            side.follow_streams();
             if self.law.is_limited {
                 side.set_entry_losses(&self.law.equations);
             }

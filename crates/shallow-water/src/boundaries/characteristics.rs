@@ -106,15 +106,17 @@ pub(super) fn with_wave(within: Flow, undisturbed: Flow, at_rest: f64) -> Flow {
 }
 
 /// The uniform flow that the water `within` can reach by a wave running inwards, given its `speed` at each celerity. The
-/// velocity along the side is part of that speed. On a steep slope the water passes through the critical depth instead.
-pub(super) fn with_speed(within: Flow, speed: impl Fn(f64) -> f64) -> Flow {
+/// velocity along the side is part of that speed, but at most its fraction `obliquity`, so that water which only sways
+/// between two nodes does not block the outlet. On a steep slope the water passes through the critical depth instead.
+pub(super) fn with_speed(within: Flow, obliquity: f64, speed: impl Fn(f64) -> f64) -> Flow {
     if within.leaves_supercritically() {
         return within;
     }
     let leaving = within.leaving_invariant().max(0.0);
     let celerity = root([leaving / 3.0, leaving / 2.0], |celerity| {
         let speed = speed(celerity);
-        (speed * speed - within.along * within.along).max(0.0).sqrt() + 2.0 * celerity - leaving
+        let along = within.along.abs().min(obliquity * speed);
+        (speed * speed - along * along).max(0.0).sqrt() + 2.0 * celerity - leaving
     });
     Flow { celerity, outward: leaving - 2.0 * celerity, ..within }
 }

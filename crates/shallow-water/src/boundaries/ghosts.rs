@@ -118,7 +118,7 @@ impl Sides {
                     |celerity: f64| (celerity * celerity / gravity).max(equations.dry_depth);
                 (
                     0.0,
-                    with_speed(within, |celerity| {
+                    with_speed(within, own.obliquity, |celerity| {
                         equations.normal_speed(inside.fields[DRAG], depth(celerity), slope)
                     }),
                 )

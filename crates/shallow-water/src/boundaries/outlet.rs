@@ -13,6 +13,7 @@ use gfq_core::Mesh;
 
 use super::side::{Side, SideNode};
 use crate::paper::equations::{BED, DRAG};
+use crate::paper::flux::turned;
 use crate::tuning::{LEAST_SLOPE, WALL_TILT, ramp};
 use crate::{Boundary, Error, Position};
 
@@ -99,8 +100,21 @@ impl Side {
         Ok(())
     }
 
-    /// Sets the slopes for the next step.
-    pub fn find_slopes(&mut self) {
+    /// Sets the slopes and the directions for the next step.
+    pub fn follow_streams(&mut self) {
+        if !self.parts.iter().any(|it| matches!(it, Boundary::Normal(_))) {
+            return;
+        }
+        for first in (0..self.nodes.len()).step_by(self.face_len) {
+            let face = first..first + self.face_len;
+            let discharge = |it: &SideNode| {
+                let [_, across, along] = turned(it.edge.axis, self.water(it));
+                (it.length, [across, along])
+            };
+            let [across, along] = mean(self.nodes[face.clone()].iter().map(discharge));
+            let obliquity = along.abs() / libm::hypot(across, along).max(f64::MIN_POSITIVE);
+            self.nodes[face].iter_mut().for_each(|it| it.obliquity = obliquity);
+        }
         for part in 0..self.parts.len() {
             if matches!(self.parts[part], Boundary::Normal(None)) {
                 let fall = self.outlets[part].fall;

@@ -16,6 +16,8 @@ pub(crate) fn lattice_index(axis: Axis, across: usize, along: usize) -> [usize; 
 pub(crate) struct Side {
     /// Its place among the boundaries of the mesh.
     number: usize,
+    /// The nodes of one face.
+    pub face_len: usize,
     /// The kinds along it. The last is a wall, for the nodes that no other has.
     pub parts: Vec<Boundary>,
     /// One for each of those.
@@ -65,6 +67,8 @@ pub(crate) struct SideNode {
     pub entry_loss: f64,
     /// At an outlet of uniform flow, the outward normal along x and y of a wall that ends here.
     pub wall: Option<[f64; 2]>,
+    /// There, the sine of the angle between the normal and the total discharge of the node's face.
+    pub obliquity: f64,
 }
 
 impl SideNode {
@@ -179,11 +183,13 @@ impl Side {
                 factor,
                 entry_loss,
                 wall: None,
+                obliquity: 0.0,
             }
         };
         let nodes = edges.iter().zip(initial).map(node).collect();
         let mut side = Self {
             number,
+            face_len: weights.len(),
             parts: vec![boundary.clone()],
             outlets: Vec::new(),
             nodes,
