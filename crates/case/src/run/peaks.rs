@@ -30,13 +30,16 @@ pub struct Peak {
 }
 
 impl Peak {
-    /// Takes the next reading. The gauge is wet, and water arrives, by the rules of the `maps`. Between two readings, all
-    /// is linear in time.
-    pub fn observe(&mut self, now @ [time, surface, h]: Reading, gauge: &Gauge, maps: &Maps) {
-        let [first, last] = self.ends.unwrap_or([now; 2]);
+    /// Lets a reading count for the peak, if it is wet by the rule of the `maps`.
+    pub fn raise(&mut self, [time, surface, h]: Reading, maps: &Maps) {
         if h > maps.wet_depth && self.highest.is_none_or(|[highest, _]| surface > highest) {
             self.highest = Some([surface, time]);
         }
+    }
+
+    /// Takes the next reading, for the arrival and the errors. Between two readings, all is linear in time.
+    pub fn observe(&mut self, now @ [time, ..]: Reading, gauge: &Gauge, maps: &Maps) {
+        let [first, last] = self.ends.unwrap_or([now; 2]);
         let excess = |[_, surface, h]: Reading| {
             (h - maps.wet_depth)
                 .min(maps.rise.map_or(f64::INFINITY, |rise| surface - first[1] - rise))

@@ -20,7 +20,7 @@ use crate::setup::{Gauge, Setup, outside};
 /// Between frames the budget is taken about this often in a run, but no oftener than every few steps.
 const BUDGET_ROWS: f64 = 200.0;
 const STEPS_BETWEEN_BUDGETS: u64 = 4;
-/// Peaks are looked for after each step, if there are no more gauges than this...
+/// Gauges are read after each step, if there are no more gauges than this...
 const CHEAP_GAUGES: usize = 64;
 /// ...or if there are this many nodes to a gauge. Otherwise it is done less often, since it would outweigh the steps.
 const NODES_TO_A_GAUGE: usize = 500;
@@ -154,7 +154,10 @@ impl<'a> Recorder<'a> {
         let (maps, readings) = (self.setup.case.output.maps.unwrap_or_default(), self.readings()?);
         for ((peak, gauge), readings) in self.peaks.iter_mut().zip(&self.setup.gauges).zip(readings)
         {
-            readings.into_iter().for_each(|reading| peak.observe(reading, gauge, &maps));
+            for reading in readings {
+                peak.observe(reading, gauge, &maps);
+                peak.raise(reading, &maps);
+            }
         }
         if stored.len() == self.peaks.len() {
             self.peaks = stored;
@@ -195,7 +198,8 @@ impl<'a> Recorder<'a> {
             for left in (0..parts as usize).rev() {
                 let end = time - (time - start) * (left as f64 / parts);
                 self.record_stops(simulation, end)?;
-                simulation.read_at(end, |then| self.read_gauges(then));
+                let may_peak = self.setup.case.output.gauge_every.is_none();
+                simulation.read_at(end, |then| self.read_gauges(then, may_peak));
             }
         }
         self.record_stops(simulation, time)?;
@@ -241,11 +245,15 @@ impl<'a> Recorder<'a> {
     }
 
     /// The surface, h, hu and hv at each gauge. Their peaks take note of them.
-    fn read_gauges(&mut self, simulation: &Simulation) -> Vec<[f64; 4]> {
+    fn read_gauges(&mut self, simulation: &Simulation, may_peak: bool) -> Vec<[f64; 4]> {
         let maps = self.setup.case.output.maps.unwrap_or_default();
         let read = |(gauge, peak): (&Gauge, &mut Peak)| {
             let found @ [surface, h, ..] = self.setup.read_gauge(simulation, gauge);
-            peak.observe([simulation.time(), surface, h], gauge, &maps);
+            let reading = [simulation.time(), surface, h];
+            peak.observe(reading, gauge, &maps);
+            if may_peak {
+                peak.raise(reading, &maps);
+            }
             found
         };
         self.setup.gauges.iter().zip(&mut self.peaks).map(read).collect()
@@ -258,8 +266,9 @@ impl<'a> Recorder<'a> {
                 .chain(numbers.map(exact))
                 .collect()
         };
-        let rows =
-            Vec::from_iter(self.setup.gauges.iter().zip(self.read_gauges(simulation)).map(row));
+        let rows = Vec::from_iter(
+            self.setup.gauges.iter().zip(self.read_gauges(simulation, true)).map(row),
+        );
         self.gauges.as_mut().map_or(Ok(()), |log| log.append(&rows))
     }
 

@@ -29,11 +29,13 @@ pub struct Gauge {
 
 impl Gauge {
     /// The surface, h, hu and hv, where the gauge stands on `bed`. On dry land the surface is the bed. Its reach looks past
-    /// water that is no deeper than a `film`.
+    /// water that is no deeper than a `film`, if there is other.
     pub fn read(&self, simulation: &Simulation, bed: f64, film: f64) -> [f64; 4] {
         let own = simulation.gauge(self.point, bed);
-        let nearby = self.reach.filter(|_| own.h <= film);
-        let nearby = nearby.and_then(|reach| self.nearest_water(simulation, [bed, film], reach));
+        let nearby = [film, 0.0].into_iter().filter(|&film| own.h <= film);
+        let nearby = nearby
+            .filter_map(|film| self.nearest_water(simulation, [bed, film], self.reach?))
+            .next();
         let (bed, water) =
             nearby.map_or((bed, own), |at| (simulation.bed(at), simulation.water(at)));
         [bed + water.h, water.h, water.hu, water.hv]

@@ -49,13 +49,22 @@ fn peaks_come_from_wet_readings_and_are_scored() {
     assert_eq!(["peak", "arrival", "observed", "error"].map(|it| &*dry[it]), ["", "", "9", ""]);
     assert_eq!(record["gauge"], "'+record");
     // A film of rain is no flood.
-    sandbox.succeeds("gfq run case.toml --set forcing.rain=1e-7 --set output.gauge_every=700");
+    sandbox.succeeds("gfq run case.toml --set forcing.rain=1e-7 --set output.gauge_every=500");
     assert_eq!(sandbox.table("out/peaks.csv")[1]["peak"], "");
     assert_relative_eq!(
         number(&sandbox.table("out/peaks.csv")[0], "peak"),
         4.0,
         max_relative = 0.02
     );
+}
+
+#[test]
+fn gauge_every_chooses_the_readings_of_the_peak_but_not_those_of_the_errors() {
+    let sandbox = Sandbox::with_case(BEACH);
+    sandbox.write("record.csv", "t,level\n1500,4\n2000,3\n");
+    sandbox.succeeds("gfq run case.toml --set output.gauge_every=1000");
+    assert_relative_eq!(number(&sandbox.table("out/peaks.csv")[2], "peak"), 3.0, epsilon = 0.02);
+    assert!(sandbox.summary()["observed"]["series"]["max"].as_f64().unwrap() < 0.01);
 }
 
 #[test]
