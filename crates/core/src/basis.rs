@@ -72,7 +72,7 @@ impl<T: Scalar> Basis<T> {
         }
         derivative[0] = T::from(-0.5 * (p * n) as f64);
         derivative[n * n - 1] = -derivative[0];
-        // w P² is 1 / (p (p + 1)) at every node, so its sum is 1 / p.
+        // With the Legendre polynomial L, w L² is 1 / (p (p + 1)) at every node, so its sum is 1 / p.
         let top_mode_weights =
             weights.iter().zip(&top_mode).map(|(&weight, &top)| weight * top * p as f64).collect();
         Ok(Self { nodes, weights, top_mode, top_mode_weights, derivative, integral })
@@ -104,7 +104,7 @@ impl<T: Scalar> Basis<T> {
         &self.top_mode
     }
 
-    /// The weight of each node in the amplitude of the top mode, w P / Σ w P².
+    /// The weight of each node in the amplitude of the top mode, w L / Σ w L², with the Legendre polynomial L.
     #[inline]
     pub fn top_mode_weights(&self) -> &[T] {
         &self.top_mode_weights

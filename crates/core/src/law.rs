@@ -37,7 +37,7 @@ pub trait HyperbolicLaw<const V: usize, const F: usize>: BalanceLaw<V, F> + Sync
         None
     }
 
-    /// Whether a variable has a source along an axis. Saying no only saves time.
+    /// Whether a variable has a source along an axis. If not, that entry of its terms is ignored, whatever it holds.
     #[inline(always)]
     fn has_source(&self, _axis: Axis, _variable: usize) -> bool {
         true

@@ -46,7 +46,8 @@ impl<T: Real, const V: usize> Terms<T, V> {
 /// A numerical flux F̂ = {F} + d on a face, where {F} is the mean of the fluxes on its two sides.
 ///
 /// A jump ⟦·⟧ is always the right side less the left, so the dissipation d is a negative multiple of ⟦U⟧.
-/// The paper's jumps in eq. (43) are the outside less the inside.
+/// The paper's jumps in eq. (43) are the outside less the inside, so its term 𝒟 ⟦U⟧ has the wrong sign at
+/// an element's high end. The sign of d is the one that damps.
 ///
 /// Paper, eq. (29), with α = ½.
 #[derive(Clone, Copy, Debug)]
@@ -72,7 +73,7 @@ impl<T: Real, const V: usize> Face<T, V> {
     /// The fluctuation F̂ - F = d + n ⟦F⟧/2 of the element that has this face at its `end`. The outward normal
     /// n is +1 at its high end, and -1 at its low end.
     ///
-    /// Paper, eq. (28), which is this times n.
+    /// Paper, eq. (28). The residuals of eq. (27) are this times n, a sign that eq. (28) omits at the low end.
     #[inline(always)]
     pub fn fluctuation(&self, end: End) -> [T; V] {
         let mut sum = if end == End::High { self.dissipation[0] } else { self.dissipation[1] };

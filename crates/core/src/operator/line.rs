@@ -1,8 +1,8 @@
 //! The paper's scheme on one line of nodes. It serves 1D, and 2D along both axes.
 //!
 //! On an element of width Δx, D is the derivative matrix, I the integration matrix and w₀ the weight of an
-//! end node, all for the unit interval: see [`Basis`](crate::Basis). Where eq. (43) prints D̃ₓ, we take D/Δx, which
-//! is the Dₓ of eq. (26).
+//! end node, all for the unit interval: see [`Basis`](crate::Basis). Where eq. (43) prints D̃ₓ, we take the Dₓ of
+//! eq. (26), which is our D, and divide by Δx.
 
 use crate::axis::number_of;
 use crate::geometry::Scale;
@@ -41,7 +41,7 @@ impl<const V: usize> LineOperator<V> {
     ///
     /// dU/dt = -D F / Δx + Q S, plus (F̂ - F) / (w₀ Δx) at the first node, and minus it at the last.
     ///
-    /// Paper, eq. (43). Its two face terms, with α = ½, add up to these F̂ - F: see
+    /// Paper, eq. (43). Its two face terms, with α = ½ and the sign of 𝒟 mended, add up to these F̂ - F: see
     /// [`Face::fluctuation`](crate::Face::fluctuation).
     #[inline(always)]
     fn time_derivative<T: Lanes, const N: usize>(

@@ -35,8 +35,8 @@ impl Correction {
     ///
     /// mᵢ dUᵢ/dt = (the scheme's terms) - α 𝒟ᵢ
     ///
-    /// The `diagnostics` must hold the friction loss. Beyond the paper, the limiter exempts the elements in which
-    /// it acts, since a shock must lose energy, and gives the `largest` that |α| may be.
+    /// `diagnostics.budget.entropy_dissipated` must hold the friction loss. Beyond the paper, α is zero where
+    /// `is_exempt`, since a shock must lose energy, and |α| is at most `largest`.
     ///
     /// Paper, eq. (51).
     #[inline(always)]
@@ -50,6 +50,7 @@ impl Correction {
         let (batch, zero, area) = (&stage.batch, stage.batch.zero(), stage.batch.area());
         scratch!(variables = [[zero; 3]; batch.nodes()]);
         scratch!(diffusion = [[zero; 3]; batch.nodes()]);
+        // Any datum serves, since volume is conserved. A near one lessens round-off.
         for k in 0..batch.nodes() {
             variables[k] = self.equations.variables_of(stage, k, surface(&batch.node(0)));
         }
@@ -112,11 +113,12 @@ impl Correction {
                     }
                     // A₀ ∇W, times the quadrature weight.
                     let ([_, u, v], h) = (variables[k], batch.node(k).state[0]);
-                    let mass = (gradient[0] + u * gradient[1] + v * gradient[2]) * per_gravity;
+                    let depth_flux =
+                        (gradient[0] + u * gradient[1] + v * gradient[2]) * per_gravity;
                     let flux = [
-                        mass,
-                        u * mass + h * gradient[1] * weight,
-                        v * mass + h * gradient[2] * weight,
+                        depth_flux,
+                        u * depth_flux + h * gradient[1] * weight,
+                        v * depth_flux + h * gradient[2] * weight,
                     ];
                     norm_squared = norm_squared + dot(gradient, flux);
                     for (m, &entry) in row.iter().enumerate() {
@@ -145,6 +147,7 @@ impl Correction {
         [half_jump, d]: [[T; 3]; 2],
         end: End,
     ) -> T {
+        // The defect does not depend on the datum: a shift moves ⟦F_η⟧ / 2 and W · ⟦F⟧ / 2 alike.
         let (left_variables, left_flux) = self.equations.entropy_terms(left, left.bed);
         let (right_variables, right_flux) = self.equations.entropy_terms(right, left.bed);
         let (mut jumps, mut variables_jump) = (right_flux - left_flux, right_variables);
@@ -171,8 +174,8 @@ fn viscosity<T: Real>(defect: T, norm_squared: T) -> T {
 ///
 /// Ψ = ∮ n F̂_η + 𝒟_f, and Φ = -Σ mᵢ Wᵢ · dUᵢ/dt.
 ///
-/// With the conservative kind, the faces' terms cancel between elements. It disturbs discrete steady states.
-/// The work of the forcing is taken from Ψ.
+/// With the conservative kind, the faces' terms cancel between elements. This balance disturbs discrete steady
+/// states. The work of the forcing is subtracted from Ψ.
 ///
 /// Paper, eq. (65), less eq. (54), but with more in F̂_η than eq. (64) has: see [`Correction::face_defect`].
 #[inline(always)]
@@ -205,10 +208,10 @@ fn analytic_defect<T: Lanes>(
 /// Ψ = ∫ W · ∂G/∂x + ∮ n (F̂_η - F_η), and Φ = ∫ W · ∂G/∂x + ∮ n W · (F̂ - F).
 ///
 /// The volume terms cancel, which leaves Ψ - Φ = ∮ [`Correction::face_defect`]. A discrete steady state has
-/// no jumps, so it is kept.
+/// no jumps, so it is kept. Under tensor quadrature, what the filter changes counts as part of both volume terms.
 ///
-/// Paper, eq. (66), less eq. (54). With λ = ½, its two jumps of F_η are the terms n (F̂_η - F_η), but
-/// our F̂_η has more in it than eq. (64): see [`Correction::face_defect`].
+/// Paper, eq. (66), less eq. (54). With λ = ½ and both jumps taken right less left, its jumps of F_η are the terms
+/// n (F̂_η - F_η). But our F̂_η has more in it than eq. (64): see [`Correction::face_defect`].
 #[inline(always)]
 fn global_flux_defect<T: Lanes>(stage: &Stage<T>) -> T {
     let mut sum = stage.batch.zero();

@@ -99,7 +99,8 @@ impl Equations {
         let (pressure, [bed_x, bed_y]) = self.pressure_and_bed_source(node, origin);
         let [force_x, force_y] = self.forces(node, friction_rate);
         let flux = [[hu, hu * u + pressure, hu * v], [hv, hv * u, hv * v + pressure]];
-        // On a line, the force across it is balanced by the flux along it.
+        // On a line, the force across it is balanced by the flux along it. In 2D, `has_source` drops that
+        // entry, so `force_y` counts once.
         let source = [[zero, force_x + bed_x, force_y], [zero, zero, force_y + bed_y]];
         (Terms::new(flux, source), Primitives { velocity, friction_rate })
     }
