@@ -152,15 +152,16 @@ impl<'a> Recorder<'a> {
     /// Takes up the peaks of a checkpoint. Earlier releases stored none, so then they are those of the readings.
     pub fn restore_peaks(&mut self, stored: Vec<Peak>) -> Result<()> {
         let (maps, readings) = (self.setup.case.output.maps.unwrap_or_default(), self.readings()?);
+        if stored.len() == self.peaks.len() {
+            self.peaks = stored;
+            return Ok(());
+        }
         for ((peak, gauge), readings) in self.peaks.iter_mut().zip(&self.setup.gauges).zip(readings)
         {
             for reading in readings {
                 peak.observe(reading, gauge, &maps);
                 peak.raise(reading, &maps);
             }
-        }
-        if stored.len() == self.peaks.len() {
-            self.peaks = stored;
         }
         Ok(())
     }

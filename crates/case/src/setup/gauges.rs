@@ -41,28 +41,11 @@ impl Gauge {
         [bed + water.h, water.h, water.hu, water.hv]
     }
 
-    /// The metres in a unit of x and of y where it stands, and the elements within `reach` of it.
-    fn surroundings(&self, mesh: &Mesh, reach: f64) -> ([f64; 2], Vec<[usize; 2]>) {
-        let (own, _) = mesh.element_at(self.point, self.point);
-        let first = own.map(|cell| cell * mesh.weights(Axis::X).len());
-        let units = [Axis::X, Axis::Y].map(|axis| match mesh.is_spherical() {
-            true => mesh.width_at(axis, first) / mesh.element(own).width(axis),
-            false => 1.0,
-        });
-        let is_near = |ranges: [[f64; 2]; 2]| {
-            let gap = |d: usize| {
-                (ranges[d][0] - self.point[d]).max(self.point[d] - ranges[d][1]) * units[d]
-            };
-            (0..mesh.axes().len()).all(|d| gap(d) <= reach)
-        };
-        (units, mesh.elements_in(is_near))
-    }
-
     /// The elements that [`Gauge::read`] may read, each as its column and row.
     pub fn elements(&self, mesh: &Mesh) -> Vec<[usize; 2]> {
         let mut elements = vec![mesh.element_at(self.point, self.point).0];
         // A node on a face may be read in the next element.
-        for cell in self.reach.map_or(Vec::new(), |reach| self.surroundings(mesh, reach).1) {
+        for cell in self.reach.map_or(Vec::new(), |reach| mesh.elements_near(self.point, reach)) {
             let (n, corners) = (
                 mesh.weights(Axis::X).len(),
                 mesh.sides().iter().map(|&side| Facing::new(cell, side)),
@@ -85,13 +68,8 @@ impl Gauge {
         reach: f64,
     ) -> Option<[usize; 2]> {
         let mesh = simulation.mesh();
-        let ([east, north], near) = self.surroundings(mesh, reach);
-        let [n, lines] = [Axis::X, Axis::Y].map(|axis| mesh.weights(axis).len());
-        let nodes = near
-            .into_iter()
-            .flat_map(|[i, j]| (0..n * lines).map(move |k| [i * n + k % n, j * lines + k / n]));
-        let mut nodes = Vec::from_iter(nodes);
-        nodes.sort_unstable_by_key(|&[column, row]| [row, column]);
+        let ([east, north], nodes) =
+            (mesh.units_at(self.point), mesh.nodes_near(self.point, reach));
         let distance = |site: &Site| {
             libm::hypot(east * (site.x - self.point[0]), north * (site.y - self.point[1]))
         };

@@ -160,6 +160,36 @@ impl Mesh {
         found
     }
 
+    /// The metres in a unit of x and of y near a point. They are one, except on the sphere.
+    pub fn units_at(&self, point: [f64; 2]) -> [f64; 2] {
+        if !self.is_spherical() {
+            return [1.0; 2];
+        }
+        let (cell, _) = self.element_at(point, point);
+        let first = cell.map(|it| it * self.basis().nodes().len());
+        AXES.map(|axis| self.width_at(axis, first) / self.element(cell).width(axis))
+    }
+
+    /// Those whose bounds come within `reach` metres of a point, along each axis.
+    pub fn elements_near(&self, point: [f64; 2], reach: f64) -> Vec<[usize; 2]> {
+        let units = self.units_at(point);
+        self.elements_in(|ranges| {
+            let gap = |d: usize| (ranges[d][0] - point[d]).max(point[d] - ranges[d][1]) * units[d];
+            (0..self.axes().len()).all(|d| gap(d) <= reach)
+        })
+    }
+
+    /// All nodes of the [elements near](Mesh::elements_near) a point, row by row.
+    pub fn nodes_near(&self, point: [f64; 2], reach: f64) -> Vec<[usize; 2]> {
+        let [n, lines] = AXES.map(|axis| self.weights(axis).len());
+        let nodes_of =
+            |[i, j]: [usize; 2]| (0..n * lines).map(move |k| [i * n + k % n, j * lines + k / n]);
+        let mut nodes =
+            Vec::from_iter(self.elements_near(point, reach).into_iter().flat_map(nodes_of));
+        nodes.sort_unstable_by_key(|&[column, row]| [row, column]);
+        nodes
+    }
+
     fn bisect(
         &self,
         cells: [Range<usize>; 2],

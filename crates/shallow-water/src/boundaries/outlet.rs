@@ -60,6 +60,9 @@ impl SideNode {
 
 /// Tells the nodes of such outlets of the walls that end at them.
 pub(crate) fn find_walls(sides: &mut [Side]) {
+    if !sides.iter().any(Side::has_uniform_outlet) {
+        return;
+    }
     let mut walls = HashMap::new();
     for side in sides.iter() {
         let nodes = side.nodes.iter().filter(|it| matches!(side.parts[it.part], Boundary::Wall));
@@ -73,6 +76,10 @@ pub(crate) fn find_walls(sides: &mut [Side]) {
 }
 
 impl Side {
+    fn has_uniform_outlet(&self) -> bool {
+        self.parts.iter().any(|it| matches!(it, Boundary::Normal(_)))
+    }
+
     /// Finds the bed's fall at each such outlet, on its lowest quarter. That serves until water leaves.
     pub fn check_outlets(&mut self, mesh: &Mesh) -> Result<(), Error> {
         for part in 0..self.parts.len() {
@@ -102,7 +109,7 @@ impl Side {
 
     /// Sets the slopes and the directions for the next step.
     pub fn follow_streams(&mut self) {
-        if !self.parts.iter().any(|it| matches!(it, Boundary::Normal(_))) {
+        if !self.has_uniform_outlet() {
             return;
         }
         for first in (0..self.nodes.len()).step_by(self.face_len) {

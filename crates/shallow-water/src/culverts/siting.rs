@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use gfq_core::{Abandoned, Axis, Mesh};
+use gfq_core::{Abandoned, Mesh};
 
 use super::barrel::Barrel;
 use super::culvert::Culvert;
@@ -49,22 +49,9 @@ impl Simulation {
     }
 }
 
-/// The metres in a unit of x and of y near a point.
-fn units(mesh: &Mesh, point: [f64; 2]) -> [f64; 2] {
-    let (cell, _) = mesh.element_at(point, point);
-    let first = cell.map(|it| it * mesh.basis().nodes().len());
-    [Axis::X, Axis::Y].map(|axis| {
-        if mesh.is_spherical() {
-            mesh.width_at(axis, first) / mesh.element(cell).width(axis)
-        } else {
-            1.0
-        }
-    })
-}
-
 /// In metres, between two points that are near each other.
 fn distance(mesh: &Mesh, [from, to]: [[f64; 2]; 2]) -> f64 {
-    let [east, north] = units(mesh, from);
+    let [east, north] = mesh.units_at(from);
     libm::hypot(east * (to[0] - from[0]), north * (to[1] - from[1]))
 }
 
@@ -76,7 +63,7 @@ fn subcells(
     end: usize,
 ) -> Result<Vec<Subcell>, Abandoned> {
     let (mesh, point, invert) = (simulation.mesh(), culvert.ends[end], culvert.inverts[end]);
-    let ([width, height], units) = (culvert.shape.size(), units(mesh, point));
+    let ([width, height], units) = (culvert.shape.size(), mesh.units_at(point));
     let gap = |from: [f64; 2], to: [f64; 2]| {
         libm::hypot(units[0] * (to[0] - from[0]), units[1] * (to[1] - from[1]))
     };
@@ -88,15 +75,7 @@ fn subcells(
         .fold(f64::INFINITY, f64::min);
     let radius = (POND_IN_SIZES * height.max(width * culvert.barrels as f64))
         .max(POND_IN_ELEMENTS * narrowest);
-    let is_near = |ranges: [[f64; 2]; 2]| {
-        (0..mesh.axes().len())
-            .all(|d| (ranges[d][0] - point[d]).max(point[d] - ranges[d][1]) * units[d] <= radius)
-    };
-    let [n, lines] = [Axis::X, Axis::Y].map(|axis| mesh.weights(axis).len());
-    let elements = mesh.elements_in(is_near).into_iter();
-    let mut near = Vec::from_iter(
-        elements.flat_map(|[i, j]| (0..n * lines).map(move |k| [i * n + k % n, j * lines + k / n])),
-    );
+    let mut near = mesh.nodes_near(point, radius);
     near.retain(|&index| gap(point, mesh.site(index).inside) <= radius);
     near.extend(corners);
     near.sort_unstable_by_key(|&[column, row]| [row, column]);

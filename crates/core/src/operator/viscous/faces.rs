@@ -151,7 +151,7 @@ impl<M: Model<V, F>, const V: usize, const F: usize> Operator<M, V, F> {
         }
         let SideRoom { beyond, hanging, exchanges, .. } = room;
         // Each fine node acts on all coarse ones, so its μ is bounded by twice the least of theirs. The coarse element's κ counts
-        // four times: twice for that μ, and twice since the fine nodes' quadrature weighs its trace differently from its own.
+        // four times, as a margin for that. The factor is not derived: the property tests of the energy check it.
         let mut bounds = beyond[0];
         for trace in &beyond[1..n] {
             (bounds[WHOLE], bounds[RESOLVED]) =
